@@ -1,0 +1,206 @@
+"""Standardised coordinates, in which the log-likelihood is concave and well scaled.
+
+Log times are measured from a reference model, in units of its σ, and the covariates are centred
+and made uncorrelated. The parameters are θ = (γ, τ) = (β/σ, 1/σ) in those units, followed by λ
+for the generalized gamma. A row u = (−x, y) then has the standard value z = θ·u, and the
+reference model is θ = (0, ..., 0, 1).
+"""
+
+import copy
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import Array, DataError
+from ..laws import design
+from ..lifedata import LifeData
+from ..model import Form
+
+BLOCK_ROWS = 32_768  # long data are cut into blocks that stay in the processor's cache
+NARROW = 1e-6  # an interval shorter than this, in log time, is a density times its width
+
+
+class Block(NamedTuple):
+    """Rows of one kind, for every sample of a batch."""
+
+    kind: str  # "exact", "right", "left" or "interval"
+    u: Array  # samples × parameters × rows
+    weight: Array  # samples × rows
+    upper: Array | None  # like u, for the upper ends of intervals
+
+
+class Samples(NamedTuple):
+    """A batch of data sets in standardised form."""
+
+    blocks: list[Block]
+    exact: Array  # the number of exact failures in each sample
+    constant: Array  # what turns the standardised log-likelihood into that of the times
+
+    def failures(self) -> Array:
+        """Return the number of failures in each sample."""
+        counts = [block.weight.sum(1) * (block.kind != "right") for block in self.blocks]
+        return np.sum(counts, axis=0).astype(np.int64)
+
+    def take(self, rows: Array) -> "Samples":
+        """Return the samples at `rows`. A lone sample serves every row as it is."""
+        if len(self.exact) == 1:
+            return self
+        blocks = [
+            Block(kind, u[rows], weight[rows], None if upper is None else upper[rows])
+            for kind, u, weight, upper in self.blocks
+        ]
+        return Samples(blocks, self.exact[rows], self.constant[rows])
+
+
+class Rows(NamedTuple):
+    """Rows of one kind before standardising."""
+
+    kind: str
+    index: Array  # the row of the frame's stress at which each was tested
+    log_time: Array  # samples × rows
+    weight: Array
+    log_upper: Array | None = None
+
+
+class Frame:
+    """The coordinates for one model form on one set of stresses.
+
+    `held` is the inner parameter vector with NaN for each free parameter. The reference model
+    is the least-squares line through `log_time`, censored or not.
+    """
+
+    def __init__(self, form: Form, held: Array, stress: Array, log_time: Array) -> None:
+        self.form, self.family, self.held = form, form.family, held
+        matrix, offset = design(form.laws, stress)
+        unknown = np.isnan(held)
+        self.basis = _whiten(form, matrix, unknown[:-2])
+        self.x = self.basis @ matrix
+        reference = np.where(unknown, 0, held)
+        residual = log_time - (reference[:-2] @ matrix + offset)
+        gamma = self.x @ residual / len(stress)
+        reference[:-2] += gamma @ self.basis
+        if unknown[-2]:
+            residual -= gamma @ self.x
+            # The second term keeps an outlier from starting far out in an exponential tail.
+            sigma = max(np.sqrt(residual @ residual / len(stress)), np.abs(residual).max() / 8)
+            reference[-2] = sigma if sigma > 1e-9 else 1
+        self.reference = reference
+        self.location = reference[:-2] @ matrix + offset
+
+        self.tau = len(self.basis)  # the place of τ in θ
+        size = self.tau + 1 + self.family.has_lambda
+        self.free = np.array([True] * self.tau + [unknown[-2], unknown[-1]])[:size]
+        self.free_lambda = bool(unknown[-1])
+
+    @property
+    def sigma(self) -> float:
+        """The reference model's σ."""
+        return self.reference[-2]
+
+    @property
+    def origin(self) -> Array:
+        """The reference model's θ."""
+        return np.array([0] * self.tau + [1, self.reference[-1]])[: len(self.free)]
+
+    def lam(self, theta: Array) -> Array:
+        """Return λ for each row of θ, or zeros for a family without one."""
+        return theta[:, -1] if self.family.has_lambda else np.zeros(len(theta))
+
+    def vector(self, theta: Array) -> Array:
+        """Return the inner parameter vector (coefficients..., σ, λ) for each row of θ."""
+        sigma = self.sigma / theta[:, self.tau, None]
+        coefficients = self.reference[:-2] + sigma * (theta[:, : self.tau] @ self.basis)
+        return np.column_stack([coefficients, sigma, self.lam(theta)])
+
+    def place(self, stress: Array) -> tuple[Array, Array]:
+        """Return the standardised covariates and the reference location at other stresses."""
+        matrix, offset = design(self.form.laws, stress)
+        return (self.basis @ matrix).T, self.reference[:-2] @ matrix + offset
+
+    def on(self, stress: Array, reference: Array | None = None) -> "Frame":
+        """Return these coordinates for data at other stresses, perhaps with a new reference."""
+        frame = copy.copy(self)
+        if reference is not None:
+            frame.reference = reference
+        x, frame.location = frame.place(stress)
+        frame.x = x.T
+        return frame
+
+    def samples(self, batch: list[Rows]) -> Samples:
+        """Return a batch in standardised form."""
+        blocks = []
+        exact = constant = np.zeros(len(batch[0].weight))
+        for kind, index, log_time, weight, log_upper in batch:
+            if kind == "exact":
+                exact = exact + weight.sum(1)
+                constant = constant - np.vecdot(weight, log_time)
+            for first in range(0, len(index), BLOCK_ROWS):
+                part = slice(first, first + BLOCK_ROWS)
+                upper = None if log_upper is None else self._u(index[part], log_upper[:, part])
+                u = self._u(index[part], log_time[:, part])
+                blocks.append(Block(kind, u, weight[:, part], upper))
+        return Samples(blocks, exact, constant - exact * np.log(self.sigma))
+
+    def _u(self, index: Array, log_time: Array) -> Array:
+        u = np.empty((len(log_time), self.tau + 1, len(index)))
+        u[:, :-1] = -self.x.take(index, axis=1)
+        u[:, -1] = (log_time - self.location[index]) / self.sigma
+        return u
+
+
+def _whiten(form: Form, matrix: Array, free: Array) -> Array:
+    """Return the matrix that maps a column of the design to orthonormal free covariates."""
+    basis = np.eye(len(free))[free]
+    first = int(free[0])
+    if len(basis) == first:
+        return basis
+    slopes = basis[first:]
+    x = slopes @ matrix
+    size = np.abs(x[:, 0])
+    if free[0]:
+        slopes[:, 0] = -x.sum(1) / x.shape[1]
+        x += slopes[:, :1]
+    gram = x @ x.T / x.shape[1]
+    spread = np.sqrt(gram.diagonal())
+    names = np.array(list(form.slots)[1 : len(free)])[free[1:]]
+    if (constant := spread <= 1e-12 * size).any():
+        name = names[constant][0]
+        raise DataError(
+            f"The stress has only one level, so its {name} cannot be estimated. Test at two or "
+            f"more levels, fit without that stress and its law, or give fixed={{'{name}': ...}}."
+        )
+    values, vectors = np.linalg.eigh(gram / spread / spread[:, None])
+    if values[0] < 1e-12:
+        raise DataError(
+            f"The stresses are confounded: they move together, so {' and '.join(names)} cannot "
+            "be told apart. Add a level that changes one stress alone, drop a stress, or hold "
+            "one coefficient with fixed=."
+        )
+    basis[first:] = (vectors / np.sqrt(values)).T / spread @ slopes
+    return basis
+
+
+def standardise(data: LifeData, form: Form, held: Array) -> tuple[Frame, Samples]:
+    """Return a frame for `data`, and the data in it as a batch of one."""
+    time, upper, count, stress = data.time, data.upper, data.count, data.stress
+    left = time == 0
+    # An empty row, or a survivor at age zero, adds exactly nothing to the log-likelihood.
+    if not (used := (count > 0) & ~(left & (upper == np.inf))).all():
+        design(form.laws, stress)  # so that a stress outside its domain is named by its true row
+        time, upper, count, stress, left = (a[used] for a in (time, upper, count, stress, left))
+    log_time = np.log(np.where(left, upper, time))
+    right, exact = upper == np.inf, upper == time
+    interval = ~(left | right | exact)
+    batch, widths = [], 0.0
+    if interval.any():
+        narrow = interval & (upper < time * (1 + NARROW))
+        log_time[narrow] = np.log((time[narrow] + upper[narrow]) / 2)
+        widths = count[narrow] @ np.log(upper[narrow] - time[narrow])
+        exact, interval = exact | narrow, interval & ~narrow
+    for kind, mask in dict(exact=exact, right=right, left=left, interval=interval).items():
+        if (index := mask.nonzero()[0]).size:
+            log_upper = np.log(upper[None, index]) if kind == "interval" else None
+            batch.append(Rows(kind, index, log_time[index][None], count[index][None], log_upper))
+    frame = Frame(form, held, stress, log_time)
+    samples = frame.samples(batch)
+    return frame, samples._replace(constant=samples.constant + widths)

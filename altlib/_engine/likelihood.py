@@ -1,0 +1,86 @@
+"""The censored log-likelihood, with its gradient and Hessian, for a batch of samples."""
+
+import numpy as np
+
+from ..distributions import Family
+from ..errors import Array
+from .frame import Block, Frame, Samples
+
+Derivatives = tuple[Array, Array, Array]  # value, gradient and Hessian of each sample
+
+LAMBDA_STEP = 2e-4
+
+
+def _outer(u: Array, weight: Array) -> Array:
+    """Σ weight · u uᵀ over the rows of each sample."""
+    return (u * weight[:, None]) @ u.mT
+
+
+def _block(family: Family, block: Block, theta: Array, lam: Array, second: bool) -> Derivatives:
+    kind, u, weight, upper = block
+    z = (theta @ u)[:, 0]
+    if upper is None:
+        curve = {"exact": family.density, "right": family.survival, "left": family.cdf}[kind]
+        value, slope, bend = curve(z, lam)
+        gradient = (u @ (weight * slope)[..., None])[..., 0]
+        hessian = _outer(u, weight * bend) if second else np.zeros(1)
+        return np.vecdot(weight, value), gradient, hessian
+
+    # Subtract in whichever tail is the smaller, so that the difference keeps its digits.
+    z_upper = (theta @ upper)[:, 0]
+    beyond, before = family.survival(z, lam)[0], family.cdf(z_upper, lam)[0]
+    value = np.where(
+        beyond < before,
+        beyond + np.log(-np.expm1(family.survival(z_upper, lam)[0] - beyond)),
+        before + np.log(-np.expm1(family.cdf(z, lam)[0] - before)),
+    )
+    value = np.where(weight > 0, value, 0)
+    (log_low, slope_low, _), (log_high, slope_high, _) = (
+        family.density(end, lam) for end in (z, z_upper)
+    )
+    low, high = np.exp(log_low - value), np.exp(log_high - value)
+    score = upper * high[:, None] - u * low[:, None]
+    hessian = _outer(upper, weight * high * slope_high) - _outer(u, weight * low * slope_low)
+    gradient = (score @ weight[..., None])[..., 0]
+    return np.vecdot(weight, value), gradient, hessian - _outer(score, weight)
+
+
+def _given_lambda(
+    family: Family, samples: Samples, theta: Array, lam: Array, second: bool = True
+) -> Derivatives:
+    """The log-likelihood and its analytic derivatives in (γ, τ)."""
+    rows = theta[:, None]
+    value, gradient, hessian = _block(family, samples.blocks[0], rows, lam, second)
+    for block in samples.blocks[1:]:
+        part = _block(family, block, rows, lam, second)
+        value, gradient, hessian = value + part[0], gradient + part[1], hessian + part[2]
+    # Each exact failure brings a factor τ from the change of variable. Without any, the
+    # likelihood is that of a binary regression and goes on through τ = 0.
+    tau = np.where(samples.exact > 0, theta[:, -1], 1)
+    ratio = samples.exact / tau
+    gradient[:, -1] += ratio
+    if second:
+        hessian[:, -1, -1] -= ratio / tau
+    return value + samples.exact * np.log(tau), gradient, hessian
+
+
+def loglik(frame: Frame, samples: Samples, theta: Array, vary_lambda: bool) -> Derivatives:
+    """Return the standardised log-likelihood of each sample at its θ, with derivatives.
+
+    The incomplete gamma function has no handy derivative in its shape, so those in λ are
+    central differences. They are left at zero unless `vary_lambda`.
+    """
+    if not frame.family.has_lambda:
+        return _given_lambda(frame.family, samples, theta, np.zeros(1))
+    rest, lam = theta[:, :-1], theta[:, -1:]
+    gradient, hessian = np.zeros(theta.shape), np.zeros(theta.shape + theta.shape[-1:])
+    value, gradient[:, :-1], hessian[:, :-1, :-1] = _given_lambda(frame.family, samples, rest, lam)
+    if vary_lambda:
+        up, down = (
+            _given_lambda(frame.family, samples, rest, lam + step, second=False)
+            for step in (LAMBDA_STEP, -LAMBDA_STEP)
+        )
+        gradient[:, -1] = (up[0] - down[0]) / (2 * LAMBDA_STEP)
+        hessian[:, -1, :-1] = hessian[:, :-1, -1] = (up[1] - down[1]) / (2 * LAMBDA_STEP)
+        hessian[:, -1, -1] = (up[0] - 2 * value + down[0]) / LAMBDA_STEP**2
+    return value, gradient, hessian

@@ -1,0 +1,194 @@
+"""The maximum of the likelihood, with some parameters held and perhaps one quantity pinned."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import Array, DataError
+from .frame import Frame, Samples
+from .likelihood import loglik
+from .newton import Peak, maximise
+
+# By λ = ±12 the generalized gamma is all but its limit, a distribution with a sharp end point.
+LAMBDA_LIMIT = 12.0
+LAMBDA_GRID = np.array([-LAMBDA_LIMIT, -6, -3, -1.5, -0.7, 0, 0.7, 1.5, 3, 6, LAMBDA_LIMIT])
+SHARP = 0.35  # a simulated sample whose λ has a smaller standard error is not scanned
+
+
+class Pin(NamedTuple):
+    """The constraint u·(γ, τ) = level, or = curve(level, τ, λ), for each row."""
+
+    u: Array
+    level: Array
+    curve: Callable[[Array, Array, Array], Array] | None = None
+
+    def take(self, rows: Array) -> "Pin":
+        """Return the constraints at `rows`."""
+        return Pin(self.u[rows], self.level[rows], self.curve)
+
+    def target(self, frame: Frame, theta: Array) -> Array:
+        """Return the right-hand side at each θ."""
+        if self.curve is None:
+            return self.level
+        return self.curve(self.level, theta[:, frame.tau], frame.lam(theta))
+
+
+def _handle(frame: Frame, pin: Pin) -> Array:
+    """Return the direction d, with u·d = 1, in which θ is moved to meet the constraint.
+
+    It is the intercept where that serves, then the slopes, and τ as a last resort.
+    """
+    handle = np.zeros((len(pin.u), len(frame.free)))
+    for part in (slice(0, int(np.isnan(frame.held[0]))), slice(frame.tau), slice(frame.tau + 1)):
+        unset = ~handle.any(1)
+        handle[unset, part] = pin.u[unset, part] * frame.free[part]
+    norm = np.vecdot(handle, handle)
+    if not norm.all():
+        raise DataError("Too few parameters are free to profile this. Use method='wald'.")
+    return handle / norm[:, None]
+
+
+def _bend(frame: Frame, pin: Pin, theta: Array) -> tuple[Array, Array]:
+    """Return the gradient and Hessian of a curved constraint's right-hand side, numerically."""
+    size = theta.shape[1]
+    gradient, hessian = np.zeros(theta.shape), np.zeros((len(theta), size, size))
+    steps = {j: 1e-5 * np.eye(size)[j] for j in range(frame.tau, size)}
+    for j, one in steps.items():
+        gradient[:, j] = (pin.target(frame, theta + one) - pin.target(frame, theta - one)) / 2e-5
+        for k, two in steps.items():
+            corners = [pin.target(frame, theta + a + b) for a in (one, -one) for b in (two, -two)]
+            hessian[:, j, k] = np.array([1, -1, -1, 1]) @ corners / 4e-10
+    return gradient, hessian
+
+
+def climb(
+    frame: Frame,
+    samples: Samples,
+    start: Array,
+    pin: Pin | None = None,
+    hold_lambda: bool = False,
+) -> Peak:
+    """Return the local maximum reached from each row of `start`."""
+    vary_lambda = frame.free_lambda and not hold_lambda
+    held = [j for j, free in enumerate(frame.free) if not free]
+    held += [-1] * (frame.free_lambda and hold_lambda)
+    handles = None if pin is None else _handle(frame, pin)
+    active = samples
+
+    def objective(theta: Array, rows: Array) -> tuple[Array, Array, Array, Array]:
+        nonlocal active
+        if len(rows) < len(active.exact):
+            active = samples.take(rows)
+        theta = theta.copy()
+        if vary_lambda:
+            theta[:, -1] = theta[:, -1].clip(-LAMBDA_LIMIT, LAMBDA_LIMIT)
+        if pin is not None and handles is not None:
+            here, handle = pin.take(rows), handles[rows]
+            gap = here.target(frame, theta) - np.vecdot(here.u, theta[:, : frame.tau + 1])
+            theta += handle * gap[:, None]
+        value, gradient, hessian = loglik(frame, active, theta, vary_lambda)
+        if pin is not None:
+            gradient, hessian = _along(frame, here, handle, theta, gradient, hessian)
+        for j in held:
+            _hold(gradient, hessian, j, slice(None))
+        if vary_lambda:
+            outward = (np.abs(theta[:, -1]) >= LAMBDA_LIMIT) & (theta[:, -1] * gradient[:, -1] > 0)
+            _hold(gradient, hessian, -1, outward)
+        return theta, value, gradient, hessian
+
+    return maximise(objective, start)
+
+
+def _hold(gradient: Array, hessian: Array, j: int, rows: Array | slice) -> None:
+    """Make Newton's step leave parameter `j` where it is."""
+    gradient[rows, j] = hessian[rows, j, :] = hessian[rows, :, j] = 0
+    hessian[rows, j, j] = -1
+
+
+def _along(
+    frame: Frame, pin: Pin, handle: Array, theta: Array, gradient: Array, hessian: Array
+) -> tuple[Array, Array]:
+    """Return the derivatives of the log-likelihood along the constraint, by the chain rule."""
+    normal = np.zeros(theta.shape)
+    normal[:, : frame.tau + 1] = pin.u
+    pull = np.vecdot(gradient, handle)[:, None]
+    if pin.curve is not None:
+        slope, bend = _bend(frame, pin, theta)
+        normal -= slope
+        hessian = hessian + pull[..., None] * bend
+    jacobian = np.eye(theta.shape[1]) - handle[:, :, None] * normal[:, None, :]
+    # Along the handle itself nothing changes; any curvature there keeps the step at zero.
+    filler = handle[:, :, None] * handle[:, None, :] / np.vecdot(handle, handle)[:, None, None]
+    filler *= 1 + np.abs(hessian[:, :1, :1])
+    return gradient - pull * normal, jacobian.mT @ hessian @ jacobian - filler
+
+
+def cautious_start(frame: Frame, samples: Samples, lam: Array, pin: Pin | None = None) -> Array:
+    """Return a start, for each λ, at which no row is far out in an exponential tail."""
+    theta = np.tile(frame.origin, (len(lam), 1))
+    if frame.family.has_lambda:
+        theta[:, -1] = lam
+    y = [block.u[:, -1] for block in samples.blocks]
+    low = np.min([part.min(1) for part in y], axis=0)
+    high = np.max([part.max(1) for part in y], axis=0)
+    if frame.free[frame.tau]:
+        reach = np.maximum(high, -low) + (0 if pin is None else np.abs(pin.u[:, -1]))
+        theta[:, frame.tau] = 2 / np.maximum(reach, 2) / np.maximum(np.abs(lam), 1)
+    elif np.isnan(frame.held[0]):
+        theta[:, 0] = np.where(lam < 0, low, high)
+    return theta
+
+
+def scan(frame: Frame, samples: Samples, count: int, pin: Pin | None = None) -> Peak:
+    """Return the maximum at each λ of the grid, in turn for each of `count` problems."""
+    rows = np.repeat(np.arange(count), len(LAMBDA_GRID))
+    samples, pin = samples.take(rows), None if pin is None else pin.take(rows)
+    start = cautious_start(frame, samples, np.tile(LAMBDA_GRID, count), pin)
+    return climb(frame, samples, start, pin, hold_lambda=True)
+
+
+def polish(frame: Frame, samples: Samples, grid: Peak, pin: Pin | None = None) -> Peak:
+    """Return the highest point reached by freeing λ from the best two points of each scan.
+
+    It counts as found only if it stands above both ends of the scan.
+    """
+    values = grid.value.reshape(-1, len(LAMBDA_GRID))
+    problems = np.arange(len(values))
+    rows = np.repeat(problems, 2)
+    best = rows * len(LAMBDA_GRID) + np.argsort(-values, axis=1)[:, :2].ravel()
+    pins = None if pin is None else pin.take(rows)
+    peak = climb(frame, samples.take(rows), grid.theta[best], pins)
+    peak = peak.take(2 * problems + peak.value.reshape(-1, 2).argmax(1))
+    return peak._replace(found=peak.found & (peak.value > values[:, [0, -1]].max(1) + 1e-6))
+
+
+def maximum(frame: Frame, samples: Samples, start: Array, pin: Pin | None = None) -> Peak:
+    """Return the maximum for each row of `start`, trying again wherever the first is in doubt."""
+    peak = climb(frame, samples, start, pin)
+    if pin is None and not frame.free_lambda:
+        return peak  # the likelihood is concave, and no pin can have spoilt the start
+    doubt = ~peak.found
+    if frame.free_lambda:
+        doubt[peak.found] = covariance(frame, peak.take(peak.found))[:, -1, -1] > SHARP**2
+    if (rows := doubt.nonzero()[0]).size:
+        samples, pin = samples.take(rows), None if pin is None else pin.take(rows)
+        if frame.free_lambda:
+            again = polish(frame, samples, scan(frame, samples, len(rows), pin), pin)
+        else:
+            restart = cautious_start(frame, samples, frame.lam(start[rows]), pin)
+            again = climb(frame, samples, restart, pin)
+        better = again.value > peak.value[rows] - 1e-7
+        for field, result in zip(peak, again, strict=True):
+            field[rows[better]] = result[better]
+    return peak
+
+
+def exists(frame: Frame, peak: Peak) -> Array:
+    """Return which peaks are true maxima: found, and with σ finite and positive."""
+    return peak.found & (peak.theta[:, frame.tau] > 1e-9)
+
+
+def covariance(frame: Frame, peak: Peak) -> Array:
+    """Return the inverse of the observed information, with zeros for held parameters."""
+    return np.linalg.inv(-peak.hessian) * np.outer(frame.free, frame.free)

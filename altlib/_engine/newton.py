@@ -1,0 +1,90 @@
+"""A damped Newton ascent for many small problems at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import Array
+
+# Takes trial points and the problems they belong to. Returns the points, moved onto any
+# constraint, with the value, gradient and Hessian there.
+Objective = Callable[[Array, Array], tuple[Array, Array, Array, Array]]
+
+MAX_STEPS = 150
+MAX_FLAT_STEPS = 12
+
+
+class Peak(NamedTuple):
+    """Where each ascent ended. Unless `found`, the value is only the best one seen."""
+
+    theta: Array
+    value: Array
+    hessian: Array
+    found: Array
+
+    def take(self, rows: Array) -> "Peak":
+        """Return the problems at `rows`."""
+        return Peak(*(field[rows] for field in self))
+
+
+def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:
+    """Return an uphill Newton step, and whether the surface curves down in every direction.
+
+    LAPACK would refuse the whole batch for one singular matrix, so this eliminates by hand.
+    Making each pivot positive keeps the step uphill where the surface is not concave.
+    """
+    size = gradient.shape[1]
+    system = np.empty((size, size + 1, len(gradient)))
+    system[:, :size], system[:, size] = -hessian.T, gradient.T
+    floor = 1e-12 * np.abs(hessian.diagonal(0, 1, 2).T) + 1e-15
+    pivots = np.empty(floor.shape)
+    for j in range(size):
+        pivots[j] = system[j, j]
+        row = system[j] / np.maximum(np.abs(pivots[j]), floor[j])
+        system -= system[:, j, None] * row
+        system[j] = row
+    return system[:, size].T, (pivots > floor).all(0)
+
+
+@np.errstate(all="ignore")  # a trial step may overflow; it is then refused like any bad step
+def maximise(objective: Objective, start: Array, tolerance: float = 1e-6) -> Peak:
+    """Climb from each row of `start`.
+
+    A maximum is found when the step has shrunk to nothing and the Hessian is negative definite.
+    A small gradient is not enough: it also shrinks on a slope that rises for ever.
+    """
+    count, size = start.shape
+    peak = Peak(start.copy(), np.empty(count), np.empty((count, size, size)), np.zeros(count, bool))
+    rows, flat = np.arange(count), np.zeros(count, int)
+    theta, value, gradient, hessian = objective(start, rows)
+    value[~np.isfinite(value)] = -np.inf
+    damping = np.ones(count)
+    for remaining in range(MAX_STEPS, -1, -1):
+        step, curved = _ascent(gradient, hessian)
+        length = np.abs(step).max(1) / (1 + np.abs(theta).max(1))
+        flat += ~curved & (damping == 1)
+        going = (length > tolerance) & (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
+        if not (remaining and going.all()):
+            going &= remaining > 0
+            found = curved & (length <= tolerance) & (value > -np.inf)
+            last = np.where(found[:, None], step, 0)
+            gain = np.where(found, np.vecdot(gradient, last) / 2, 0)
+            for field, result in zip(peak, (theta + last, value + gain, hessian, found), strict=True):
+                field[rows] = result
+            if not going.any():
+                break
+            state = (rows, flat, theta, value, gradient, hessian, damping, step, length)
+            rows, flat, theta, value, gradient, hessian, damping, step, length = (
+                array[going] for array in state
+            )
+        trial = objective(theta + step * (damping / np.maximum(length, 1))[:, None], rows)
+        # Rounding can hide the last gains, so a step is refused only if it is clearly downhill.
+        better = trial[1] >= value - (1e-9 + 1e-13 * np.abs(value))
+        if better.all():
+            theta, value, gradient, hessian = trial
+        else:
+            for kept, tried in zip((theta, value, gradient, hessian), trial, strict=True):
+                kept[better] = tried[better]
+        damping = np.where(better, 1, damping / 3)
+    return peak

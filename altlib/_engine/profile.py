@@ -1,0 +1,139 @@
+"""Limits for a quantity from the likelihood: Wald, profile, and Guerrero–Johnson."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+from scipy.optimize import elementwise
+
+from ..errors import Array, FitError
+from .frame import Samples
+from .maximum import Pin, covariance, maximum
+from .newton import Peak
+from .quantities import Quantity
+
+
+def jacobian(function: Callable[[Array], Array], theta: Array) -> Array:
+    """Return the derivatives of `function` at each row of θ, along a new last axis."""
+    steps = 1e-6 * np.eye(theta.shape[1])
+    return np.stack([(function(theta + h) - function(theta - h)) / 2e-6 for h in steps], axis=-1)
+
+
+class Profile:
+    """The profile likelihood of many quantities in one sample, or of one in many samples."""
+
+    def __init__(self, quantity: Quantity, samples: Samples, peak: Peak) -> None:
+        self.rows = np.arange(max(len(quantity), len(peak.value)))
+        self.frame, self.samples = quantity.frame, samples
+        self.quantity = quantity.take(self.rows % len(quantity))
+        self.peak = peak.take(self.rows % len(peak.value))
+        self.estimate = self.quantity.value(self.peak.theta)
+        self.cov = covariance(self.frame, self.peak)
+
+    def standard_error(self) -> Array:
+        """Return the standard error of ψ by the delta method."""
+        with np.errstate(invalid="ignore"):
+            slope = jacobian(self.quantity.value, self.peak.theta)
+            variance = np.einsum("ri,rij,rj->r", slope, self.cov, slope)
+        return np.sqrt(np.nan_to_num(variance, nan=np.inf, posinf=np.inf).clip(0))
+
+    def under(self, pin: Pin, rows: Array) -> Peak:
+        """Return the maximum under a constraint, starting from the quadratic approximation."""
+        frame, theta, size = self.frame, self.peak.theta[rows], pin.u.shape[1]
+        with np.errstate(all="ignore"):
+            pull = (self.cov[rows, :, :size] @ pin.u[..., None])[..., 0]
+            gap = pin.target(frame, theta) - np.vecdot(pin.u, theta[:, :size])
+            start = theta + pull * (gap / np.vecdot(pin.u, pull[:, :size]))[:, None]
+            start[:, frame.tau] = np.maximum(start[:, frame.tau], theta[:, frame.tau] / 5)
+            usable = np.isfinite(start.sum(1) + pin.target(frame, start))
+        return maximum(frame, self.samples.take(rows), np.where(usable[:, None], start, theta), pin)
+
+    def at(self, psi: Array, rows: Array) -> Peak:
+        """Return the maximum with the quantity held at `psi`."""
+        return self.under(self.quantity.take(rows).pin(psi), rows)
+
+    def distance(self, peak: Peak, rows: Array) -> Array:
+        """Return the root of the likelihood ratio statistic for a constrained maximum."""
+        return np.sqrt(2 * (self.peak.value[rows] - peak.value).clip(0, 1e6))
+
+    def root(self, psi: Array | float) -> Array:
+        """Return the signed root, which is positive where the estimate exceeds `psi`."""
+        held = self.at(np.broadcast_to(psi, self.rows.shape), self.rows)
+        return np.sign(self.estimate - psi) * self.distance(held, self.rows)
+
+    def wald(self, critical: Array | float) -> Array:
+        """Return the ψ at which (estimate − ψ)/standard error equals `critical`."""
+        with np.errstate(invalid="ignore"):
+            limit = self.estimate - critical * self.standard_error()
+        return np.where(np.isinf(self.estimate), self.estimate, limit)
+
+    def likelihood(self, critical: Array | float) -> Array:
+        """Return the ψ at which the signed root equals `critical`, or ±inf if there is none."""
+        critical = np.broadcast_to(critical, self.rows.shape)
+        low, high = self.quantity.domain
+        away, error = -np.sign(critical), self.standard_error()
+
+        def excess(psi: Array, rows: Array) -> Array:
+            rows = rows.astype(int)
+            return self.distance(self.at(psi, rows), rows) - np.abs(critical[rows])
+
+        # Step outwards until the root is passed. Where the likelihood is flat the Wald limit
+        # can be absurdly far off, so the first step is capped.
+        inner, outer = self.estimate.clip(low, high), self.estimate.copy()
+        step = away * np.clip(1.1 * np.abs(critical) * error, 1e-9, 3)
+        moving = (error > 0) & (critical != 0)
+        rows, endless = self.rows[moving], np.zeros(len(moving), bool)
+        while rows.size:
+            outer[rows] = (inner[rows] + step[rows]).clip(low, high)
+            rows = rows[excess(outer[rows], rows) < 0]
+            inner[rows], step[rows] = outer[rows], 2 * step[rows]
+            endless[rows] = outer[rows] == np.where(away[rows] > 0, high, low)
+            rows = rows[~endless[rows]]
+
+        limit = np.where(endless, np.copysign(np.inf, away), self.estimate)
+        if (rows := self.rows[moving & ~endless]).size:
+            bracket = np.sort([inner[rows], outer[rows]], axis=0)
+            tolerances = {"xatol": 1e-11, "fatol": 1e-7}
+            result = elementwise.find_root(excess, bracket, args=(rows,), tolerances=tolerances)
+            # An estimate beyond the domain may have its limit out there too.
+            beyond = (self.estimate[rows] < low) | (self.estimate[rows] > high)
+            if not (result.success | beyond).all():
+                raise FitError("The profile likelihood is too irregular here. Use method='wald'.")
+            limit[rows] = np.where(result.success, result.x, self.estimate[rows])
+        return limit
+
+    def mean_is_unbounded(self, critical: float) -> bool:
+        """Return whether a model with an infinite mean lies inside the confidence region."""
+        frame = self.frame
+        if not frame.free[frame.tau] or not (frame.free_lambda or self._rate(frame.reference[-1])):
+            return False
+        u = np.eye(frame.tau + 1)[-1:]
+        pin = Pin(u, np.zeros(1), lambda level, tau, lam: self._rate(lam) + level)
+        return bool(self.distance(self.under(pin, self.rows[:1]), self.rows[:1]) < abs(critical))
+
+    def _rate(self, lam: Array) -> Array:
+        """The τ below which the mean is infinite, with a margin that keeps the search clear."""
+        return 1.001 * self.frame.sigma * np.maximum(self.frame.family.tail_rate(lam), 0)
+
+    def guerrero_johnson_scale(self) -> tuple[Array, Array, Array]:
+        """Return logit R, its standard error, and the λ that zeroes the third derivative.
+
+        On the logit scale that λ is ℓ‴/3ℓ″. The derivatives are taken in ψ, where the profile
+        is nearly a parabola, and carried over by the chain rule.
+        """
+        error = self.standard_error()
+        step = np.minimum(0.03 * error, 0.1)
+        low, high = self.quantity.domain
+        rows = self.rows[(error > 0) & (self.estimate > low) & (self.estimate < high)]
+        skew = np.zeros(len(error))
+        if rows.size:
+            psi, step = self.estimate[rows], step[rows]
+            one, two = (
+                self.at(psi + k * step, rows).value - self.at(psi - k * step, rows).value
+                for k in (1, 2)
+            )
+            skew[rows] = -(two - 2 * one) / (2 * step**3) * error[rows] ** 2 / 3
+        hazard = np.exp(-self.estimate.clip(low, high))
+        slope = 1 / special.exprel(-hazard)  # d logit R / dψ
+        bend = slope * np.exp(-hazard) - 1  # the second derivative over the first
+        return -np.log(np.expm1(hazard)), error * slope, (skew - bend) / slope

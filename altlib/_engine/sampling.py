@@ -1,0 +1,122 @@
+"""Simulated tests, drawn in batches. The cost follows the failures, not the units."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from tqdm import tqdm
+
+from ..errors import Array, DataError, Seed
+from ..model import Form
+from ..plans import Plan
+from .frame import Rows
+
+BATCH_ROWS = 60_000  # rows in one batch, over all its samples; this is what bounds the memory
+MAX_ROWS = 20_000_000
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return numpy's generator for a seed, a generator or None."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise DataError(f"rng is {rng!r}. Give a whole number, a Generator or None.") from None
+
+
+class Sampler:
+    """Draws tests of one plan from one model, given as its form and inner parameter vector."""
+
+    def __init__(self, plan: Plan, form: Form, vector: Array) -> None:
+        if not isinstance(plan, Plan):
+            raise DataError(f"plan must be a Plan, not a {type(plan).__name__}.")
+        self.plan, self.family = plan, form.family
+        self.location = form.location(vector, plan.stress)
+        self.sigma, self.lam = vector[-2:]
+        self.timed = np.flatnonzero(plan.stop < np.inf)
+        self.inspected = np.flatnonzero(plan.inspected)
+        self.counted = np.flatnonzero((plan.stop == np.inf) & ~plan.inspected)
+        self.chance = self._cdf(self.timed, plan.stop[self.timed])
+        rows = plan.failures[self.counted].sum() + plan.units[self.timed] @ self.chance
+        if rows > MAX_ROWS:
+            raise DataError(
+                f"This plan would record about {rows:.3g} exact failure times in each test, too "
+                "many to simulate. State a plan with inspections=, which counts them instead."
+            )
+        rows += len(plan) + sum(map(len, plan.inspections))
+        self.batch_size = max(1, int(BATCH_ROWS / rows))
+
+    def _cdf(self, groups: Array, time: Array) -> Array:
+        z = (np.log(time) - self.location[groups]) / self.sigma
+        return -np.expm1(self.family.survival(z, self.lam)[0])
+
+    def log_time(self, groups: Array, hazard: Array) -> Array:
+        """Return the log time at which units of these groups reach a cumulative hazard."""
+        z = self.family.from_hazard(np.maximum(hazard, 1e-300), self.lam)
+        return self.location[groups] + self.sigma * z
+
+    def _type_ii(self, size: int, rng: np.random.Generator) -> Iterator[Rows]:
+        """The gaps between ordered cumulative hazards are exponential, so nothing is sorted."""
+        groups = self.counted
+        units, failures = self.plan.units[groups], self.plan.failures[groups]
+        slot, rank = _slots(failures)
+        gaps = rng.standard_exponential((size, len(slot))) / (1 - rank / units[slot])
+        total, last = gaps.cumsum(1), failures.cumsum() - 1
+        before = np.column_stack([np.zeros(size), total[:, last[:-1]]])
+        log_time = self.log_time(groups[slot], (total - before[:, slot]) / units[slot])
+        yield Rows("exact", groups[slot], log_time, np.ones(log_time.shape))
+        some = failures < units
+        survivors = np.tile((units - failures)[some].astype(float), (size, 1))
+        yield Rows("right", groups[some], log_time[:, last[some]], survivors)
+
+    def _type_i(self, size: int, rng: np.random.Generator) -> Iterator[Rows]:
+        """Draw how many fail, then when. Slots that a sample does not need get no weight."""
+        groups, units = self.timed, self.plan.units[self.timed]
+        failures = rng.binomial(units, self.chance, (size, len(groups)))
+        slot, rank = _slots(failures.max(0))
+        hazard = -np.log1p(-rng.random((size, len(slot))) * self.chance[slot])
+        weight = (rank < failures[:, slot]).astype(float)
+        yield Rows("exact", groups[slot], self.log_time(groups[slot], hazard), weight)
+        stop = np.tile(np.log(self.plan.stop[groups]), (size, 1))
+        yield Rows("right", groups, stop, (units - failures).astype(float))
+
+    def _inspections(self, size: int, rng: np.random.Generator) -> Iterator[Rows]:
+        """Draw how many fail between each two inspections."""
+        schedules = [self.plan.inspections[group] for group in self.inspected]
+        lengths = np.array([len(times) for times in schedules])
+        slot, rank = _slots(lengths)
+        groups, times = self.inspected[slot], np.concatenate(schedules)
+        first, last = rank == 0, rank == lengths[slot] - 1
+        cdf = self._cdf(groups, times)
+        chances = np.zeros((len(lengths), lengths.max() + 1))  # the last column takes the rest
+        chances[slot, rank] = np.where(first, cdf, cdf - np.roll(cdf, 1)).clip(0)
+        counts = rng.multinomial(self.plan.units[self.inspected], chances, (size, len(lengths)))
+        failed, log_time = counts[:, slot, rank].astype(float), np.tile(np.log(times), (size, 1))
+        yield Rows("left", groups[first], log_time[:, first], failed[:, first])
+        ends = log_time[:, ~last], log_time[:, ~first]
+        yield Rows("interval", groups[~first], ends[0], failed[:, ~first], ends[1])
+        running = self.plan.units[self.inspected] - counts[:, :, :-1].sum(2)
+        yield Rows("right", groups[last], log_time[:, last], running.astype(float))
+
+    def draw(self, size: int, rng: np.random.Generator) -> list[Rows]:
+        """Return one batch of `size` tests."""
+        ways = [
+            (self.counted, self._type_ii),
+            (self.timed, self._type_i),
+            (self.inspected, self._inspections),
+        ]
+        batch = [rows for groups, way in ways if groups.size for rows in way(size, rng)]
+        return [rows for rows in batch if rows.index.size]
+
+    def batches(self, count: int, rng: Seed, progress: bool = False) -> Iterator[list[Rows]]:
+        """Yield `count` tests in batches, with a progress bar if asked for."""
+        stream = generator(rng)
+        with tqdm(total=count, disable=not progress, delay=1, leave=False, unit="test") as bar:
+            for first in range(0, count, self.batch_size):
+                size = min(self.batch_size, count - first)
+                yield self.draw(size, stream)
+                bar.update(size)
+
+
+def _slots(lengths: Array) -> tuple[Array, Array]:
+    """For runs of these lengths laid end to end, each element's run and its place in the run."""
+    run = np.repeat(np.arange(len(lengths)), lengths)
+    return run, np.arange(len(run)) - (lengths.cumsum() - lengths)[run]

@@ -1,0 +1,287 @@
+"""Maximum likelihood fits, and the questions that a fit answers."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ._diagnosis import find_maximum
+from ._engine import quantities
+from ._engine.calibration import Calibration, check_replicates
+from ._engine.frame import standardise
+from ._engine.maximum import covariance
+from ._engine.profile import Profile, jacobian
+from ._observed_plan import observed_plan
+from ._summary import Summary
+from .errors import Array, DataError, Seed, one_of, probability, tails, warn
+from .intervals import METHODS, Estimate, interval
+from .laws import Laws
+from .lifedata import LifeData
+from .model import Form, Model, ages
+from .plans import Plan
+from .simulation import Replicates, refit, sampler_for
+
+__all__ = ["Fit", "fit"]
+
+
+def fit(
+    data: LifeData,
+    distribution: str,
+    law: Laws = None,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    plan: Plan | None = None,
+) -> "Fit":
+    """Fit a life distribution, with an acceleration law for each stress, by maximum likelihood.
+
+    Parameters
+    ----------
+    data
+        The test.
+    distribution
+        ``"exponential"``, ``"weibull"``, ``"lognormal"``, ``"loglogistic"`` or
+        ``"generalized_gamma"``.
+    law
+        None for a single sample, one law, or a list with a law for each column of stress.
+    fixed
+        Parameters to hold at known values, such as ``{"shape": 2}``.
+    plan
+        The plan that the test followed. Without it, simulations use the one inferred from `data`.
+
+    Raises
+    ------
+    DataError
+        If the data and the model do not go together.
+    FitError
+        If the likelihood has no maximum.
+
+    Examples
+    --------
+    >>> import altlib
+    >>> motors = altlib.fit(altlib.datasets.load("motors"), "weibull", altlib.Arrhenius("C"))
+    >>> print(motors.params["activation_energy"].round(2))
+    0.84
+    >>> motors.quantile(0.1, stress=130)
+    22800 (14200, 39220): 95% likelihood interval
+    """
+    return Fit(data, Form(distribution, law), {} if fixed is None else fixed, plan)
+
+
+class Fit:
+    """A fitted model, as returned by `altlib.fit`.
+
+    `reliability`, `quantile`, `mean` and `acceleration_factor` return an `Estimate`, and share
+    these arguments.
+
+    stress
+        One value for each law. An array of stresses gives an array of answers.
+    level, side
+        The confidence level, and ``"two-sided"``, ``"lower"`` or ``"upper"``.
+    method
+        ``"likelihood"`` for the profile likelihood. ``"wald"`` for the normal approximation, on
+        the log scale for times and log(−log) for reliability. ``"guerrero-johnson"``, for
+        reliability only. ``"calibrated"`` to simulate the critical values of the likelihood root.
+    replicates, rng
+        For ``"calibrated"``: the size of each simulation of `plan`, and its seed.
+
+    Attributes
+    ----------
+    data, distribution, laws, fixed
+        What was fitted.
+    loglik : float
+        The maximum log-likelihood, on the time scale and with every constant.
+    free_parameters : int
+        The number of parameters that were estimated.
+    aic : float
+        Akaike's criterion; the smaller is the better.
+    """
+
+    def __init__(
+        self, data: LifeData, form: Form, fixed: Mapping[str, float], plan: Plan | None
+    ) -> None:
+        if not isinstance(data, LifeData):
+            raise DataError("data must be a LifeData. Make one with altlib.LifeData or altlib.read.")
+        if not isinstance(plan, Plan | None):
+            raise DataError(f"plan must be a Plan, not a {type(plan).__name__}.")
+        self._frame, self._samples = standardise(data, form, form.vector(fixed, "fixed"))
+        for law, column in zip(form.laws, data.stress.T, strict=True):
+            if doubt := law.doubt(column):
+                warn(doubt)
+        self._peak = find_maximum(data, self._frame, self._samples)
+        self._form, self._stated_plan = form, plan
+        self.data, self.distribution, self.laws = data, form.distribution, form.laws
+        self.fixed = dict(fixed)
+        self.loglik = float(self._peak.value[0] + self._samples.constant[0])
+        self.free_parameters = len(form.slots) - len(fixed)
+        self.aic = 2 * self.free_parameters - 2 * self.loglik
+
+    @cached_property
+    def _vector(self) -> Array:
+        return self._frame.vector(self._peak.theta)[0]
+
+    @property
+    def params(self) -> pd.Series:
+        """The parameters by name, held ones included.
+
+        With laws: ``intercept``, the log of the scale where every covariate is zero, and each
+        law's ``exponent``, ``slope`` or ``activation_energy``. Without: ``scale``. Then ``shape``
+        for the Weibull and loglogistic, or ``sigma``, and ``lambda`` for the generalized gamma.
+        """
+        return pd.Series(self._form.named(self._vector), list(self._form.slots))
+
+    @property
+    def cov(self) -> pd.DataFrame:
+        """The covariance of `params` from the observed information; zero for held ones."""
+        frame, names = self._frame, list(self._form.slots)
+        slope = jacobian(lambda theta: frame.form.named(frame.vector(theta)), self._peak.theta)[0]
+        return pd.DataFrame(slope @ covariance(frame, self._peak)[0] @ slope.T, names, names)
+
+    @cached_property
+    def model(self) -> Model:
+        """The fitted distribution and laws, as a `Model`."""
+        return Model(self.distribution, self.laws, params=dict(self.params))
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The plan that simulations repeat: the one given to `fit`, or else the inferred one."""
+        return observed_plan(self.data) if self._stated_plan is None else self._stated_plan
+
+    def summary(self) -> Summary:
+        """Return the estimates with standard errors and 95% Wald limits, ready to display."""
+        counts = f"{self.data.units:,} units, {self.data.failures:,} failures"
+        scores = f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}"
+        return Summary(f"{self._form}: {counts}", self.params, self.cov, self.fixed, scores)
+
+    def __repr__(self) -> str:
+        return f"Fit{repr(self.model).removeprefix('Model')}"
+
+    def _points(self, values: Array, stress: ArrayLike | None) -> tuple[Array, Array, tuple]:
+        flat, levels, shape = self._form.points(values, stress)
+        for law, asked, tested in zip(self.laws, levels.T, self.data.stress.T, strict=True):
+            outside = asked[(asked < tested.min()) | (asked > tested.max())]
+            if outside.size and not law.doubt(tested) and (doubt := law.doubt(outside)):
+                warn(f"The stress asked about is far from those tested. {doubt}")
+        return flat, levels, shape
+
+    def _profile(self, quantity: quantities.Quantity) -> Profile:
+        return Profile(quantity, self._samples, self._peak)
+
+    def _estimate(
+        self,
+        quantity: quantities.Quantity,
+        level: float,
+        side: str,
+        method: str,
+        replicates: int,
+        rng: Seed,
+    ) -> Estimate:
+        calibration = None
+        if one_of(method, METHODS, "method") == "calibrated":
+            replicates = check_replicates(replicates, max(tails(level, side)))
+            calibration = Calibration(self.plan, replicates, rng)
+        return interval(self._profile(quantity), method, level, side, calibration)
+
+    def reliability(
+        self,
+        time: ArrayLike,
+        stress: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "likelihood",
+        replicates: int = 2000,
+        rng: Seed = None,
+    ) -> Estimate:
+        """Return the chance of surviving beyond `time`."""
+        flat, levels, shape = self._points(ages(time), stress)
+        inside = (flat > 0) & (flat < np.inf)
+        # At ages 0 and infinity the answer is certain; the median stands in, and is overwritten.
+        times = flat if inside.all() else np.where(inside, flat, self._median(levels))
+        quantity = quantities.reliability(self._frame, levels, times)
+        found = self._estimate(quantity, level, side, method, replicates, rng)
+        value, lower, upper = np.where(inside, [found.value, found.lower, found.upper], flat == 0)
+        return replace(found, value=value, lower=lower, upper=upper)._shaped(shape)
+
+    def _median(self, levels: Array) -> Array:
+        return np.exp(self._form.location(self._vector, levels))
+
+    def quantile(
+        self,
+        p: ArrayLike,
+        stress: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "likelihood",
+        replicates: int = 2000,
+        rng: Seed = None,
+    ) -> Estimate:
+        """Return the age by which a fraction `p` has failed. B10 life is ``p=0.1``."""
+        flat, levels, shape = self._points(probability(p, "p"), stress)
+        quantity = quantities.quantile(self._frame, levels, flat)
+        return self._estimate(quantity, level, side, method, replicates, rng)._shaped(shape)
+
+    def mean(
+        self,
+        stress: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "likelihood",
+        replicates: int = 2000,
+        rng: Seed = None,
+    ) -> Estimate:
+        """Return the mean life. Where it is infinite the limits are 0 and infinity."""
+        _, levels, shape = self._points(np.zeros(()), stress)
+        quantity = quantities.mean(self._frame, levels)
+        profile, (below, above) = self._profile(quantity), tails(level, side)
+        one_of(method, METHODS, "method")
+        if np.isinf(profile.estimate).any():
+            warn("The fitted tail is so heavy that the mean life is infinite. Use a quantile.")
+            endless = np.full(len(levels), np.inf)
+            return Estimate(endless, np.zeros(len(levels)), endless, level, method, side)._shaped(shape)
+        if above and method != "wald" and profile.mean_is_unbounded(special.ndtri(above)):
+            warn("The data allow an infinite mean life: the profile does not close above.")
+            if not below:
+                value = quantity.natural(profile.estimate)
+                return Estimate(value, 0 * value, np.inf * value, level, method, side)._shaped(shape)
+            found = self._estimate(quantity, 1 - below, "lower", method, replicates, rng)
+            return replace(found, level=level, side=side)._shaped(shape)
+        return self._estimate(quantity, level, side, method, replicates, rng)._shaped(shape)
+
+    def acceleration_factor(
+        self,
+        stress: ArrayLike,
+        use_stress: ArrayLike,
+        *,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "likelihood",
+        replicates: int = 2000,
+        rng: Seed = None,
+    ) -> Estimate:
+        """Return how many times longer life is at `use_stress` than at `stress`."""
+        shape = self._points(np.zeros(()), stress)[2]
+        _, use, shape = self._points(np.zeros(shape), use_stress)
+        levels = self._form.points(np.zeros(shape), stress)[1]
+        quantity = quantities.acceleration(self._frame, levels, use)
+        return self._estimate(quantity, level, side, method, replicates, rng)._shaped(shape)
+
+    def bootstrap(
+        self, replicates: int, *, plan: Plan | None = None, rng: Seed = None, progress: bool = False
+    ) -> Replicates:
+        """Simulate the test again from the fitted model, many times, and refit each.
+
+        It repeats `Fit.plan` unless another `plan` is given, and warns if some of the simulated
+        tests have no maximum. `progress` shows a progress bar.
+        """
+        sampler = sampler_for(self.model, self.plan if plan is None else plan)
+        frame = self._frame.on(sampler.plan.stress, self._vector)
+        result = refit(frame, sampler, replicates, rng, progress)
+        if result.no_maximum:
+            warn(f"{result.no_maximum} of {replicates} replicates have no maximum, and no estimates.")
+        return result

@@ -1,0 +1,196 @@
+"""Simulated tests, and what a model fitted to each of them says."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ._engine import quantities
+from ._engine.calibration import check_replicates, simulated_quantile
+from ._engine.frame import Frame, Rows, Samples
+from ._engine.maximum import exists, maximum
+from ._engine.newton import Peak
+from ._engine.sampling import Sampler, generator
+from .errors import Array, DataError, Seed, probability, tails, whole
+from .intervals import Estimate
+from .laws import Laws
+from .lifedata import LifeData
+from .model import Form, Model, ages
+from .plans import Plan
+
+__all__ = ["Replicates", "replicate", "simulate"]
+
+
+def sampler_for(model: Model, plan: Plan) -> Sampler:
+    """Return the sampler of `plan` under `model`."""
+    if not isinstance(model, Model):
+        raise DataError(f"Give a Model, such as fit.model, not a {type(model).__name__}.")
+    return Sampler(plan, model._form, model._vector)
+
+
+def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
+    """Return the data of one test that follows `plan`, with lifetimes drawn from `model`.
+
+    Examples
+    --------
+    >>> truth = Model("weibull", params={"scale": 100, "shape": 2})
+    >>> data = simulate(truth, Plan(units=10, failures=4), rng=1)
+    >>> data.units, data.failures
+    (10, 4)
+    """
+    parts = []
+    for kind, index, log_time, weight, log_upper in sampler_for(model, plan).draw(1, generator(rng)):
+        time = np.exp(log_time[0])
+        upper = np.full(len(time), np.inf) if kind == "right" else time
+        upper = upper if log_upper is None else np.exp(log_upper[0])
+        parts.append([index, time * (kind != "left"), upper, weight[0]])
+    index, time, upper, count = (np.concatenate(column) for column in zip(*parts, strict=True))
+    # exp(log t) is not always t: give the plan's own times back as they were stated.
+    stated = np.concatenate([plan.stop, *plan.inspections])
+    back = dict(zip(np.exp(np.log(stated)), stated, strict=True))
+    time, upper = (np.array([back.get(t, t) for t in ends]) for ends in (time, upper))
+    data = LifeData(time, None, plan.stress[index] if model.laws else None, upper=upper, count=count)
+    order = np.lexsort((upper, time, index))
+    return data[order[count[order] > 0]]
+
+
+def analysis_frame(
+    model: Model, plan: Plan, distribution: str | None, law: Laws, fixed: Mapping[str, float] | None
+) -> Frame:
+    """Return a frame for fitting tests drawn from `model`, by its own form unless one is given."""
+    sampler = sampler_for(model, plan)
+    form = Form(distribution or model.distribution, model.laws if law is None else law)
+    held = form.vector({} if fixed is None else fixed, "fixed")
+    groups = np.repeat(np.arange(len(plan)), 5)
+    typical = sampler.log_time(groups, np.tile(-np.log([0.97, 0.75, 0.5, 0.25, 0.03]), len(plan)))
+    frame = Frame(form, held, plan.stress[groups], typical)
+    if (form.distribution, form.laws) == (model.distribution, model.laws) and not fixed:
+        return frame.on(plan.stress, model._vector)  # so that every fit starts from the truth
+    return frame.on(plan.stress)
+
+
+def fit_batches(frame: Frame, batches: Iterator[list[Rows]]) -> Iterator[tuple[Samples, Peak]]:
+    """Fit each batch. A peak counts as found only if it is a true maximum."""
+    for batch in batches:
+        samples = frame.samples(batch)
+        peak = maximum(frame, samples, np.tile(frame.origin, (len(samples.exact), 1)))
+        yield samples, peak._replace(found=exists(frame, peak))
+
+
+@dataclass(frozen=True, repr=False)
+class Replicates:
+    """The fits to many simulated tests.
+
+    A test whose likelihood has no maximum has no estimates. It is counted in `no_maximum` and
+    marked in `fitted`, and `params`, `loglik` and the methods cover the others.
+
+    Attributes
+    ----------
+    plan : Plan
+        The plan that was simulated.
+    fitted : ndarray
+        For every simulated test, whether it had a maximum.
+    failures : ndarray
+        For every simulated test, the number of failures.
+    loglik : ndarray
+        The maximum of each fitted test's log-likelihood.
+    """
+
+    plan: Plan
+    fitted: Array
+    failures: Array
+    loglik: Array
+    _frame: Frame = field(kw_only=True)
+    _theta: Array = field(kw_only=True)
+
+    @property
+    def replicates(self) -> int:
+        """The number of tests simulated."""
+        return len(self.fitted)
+
+    @property
+    def no_maximum(self) -> int:
+        """The number of them whose likelihood had no maximum."""
+        return int((~self.fitted).sum())
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """The estimates, indexed by the number of the simulated test."""
+        form = self._frame.form
+        with np.errstate(over="ignore"):
+            values = form.named(self._frame.vector(self._theta))
+        return pd.DataFrame(values, np.flatnonzero(self.fitted), list(form.slots))
+
+    def _one_point(self, values: Array, stress: ArrayLike | None) -> tuple[Array, Array]:
+        flat, levels, _ = self._frame.form.points(values, stress)
+        if len(levels) > 1 and (np.size(values) != len(self._theta) or np.ptp(levels, 0).any()):
+            raise DataError("Give one stress, and one value or a value for each fitted test.")
+        return levels, flat
+
+    def _evaluate(self, quantity: quantities.Quantity) -> Array:
+        return quantity.natural(quantity.value(self._theta))
+
+    def reliability(self, time: ArrayLike, stress: ArrayLike | None = None) -> Array:
+        """Return each fit's reliability at one `time`, or at a time of its own."""
+        levels, flat = self._one_point(ages(time), stress)
+        inside = (flat > 0) & (flat < np.inf)
+        quantity = quantities.reliability(self._frame, levels, np.where(inside, flat, 1))
+        return np.where(inside, self._evaluate(quantity), flat == 0)
+
+    def quantile(self, p: float, stress: ArrayLike | None = None) -> Array:
+        """Return each fit's age by which a fraction `p` has failed."""
+        point = self._one_point(probability(p, "p"), stress)
+        return self._evaluate(quantities.quantile(self._frame, *point))
+
+    def mean(self, stress: ArrayLike | None = None) -> Array:
+        """Return each fit's mean life."""
+        return self._evaluate(quantities.mean(self._frame, self._one_point(np.zeros(()), stress)[0]))
+
+    def percentile(self, draws: Any, *, level: float = 0.95, side: str = "two-sided") -> Estimate:
+        """Return the median and the percentile limits of `draws`, which has one for each fit."""
+        below, above = tails(level, side)
+        check_replicates(len(draws), max(below, above))
+        value, lower, upper = (
+            float(simulated_quantile(np.asarray(draws), chance)) for chance in (0.5, below, 1 - above)
+        )
+        lower, upper = lower if below else -np.inf, upper if above else np.inf
+        counts = self.replicates, self.no_maximum
+        return Estimate(value, lower, upper, level, "percentile", side, *counts)
+
+    def __repr__(self) -> str:
+        counts = f"{self.replicates} simulated tests, {self.no_maximum} with no maximum"
+        return f"{counts}, of this plan:\n{self.plan}"
+
+
+def refit(frame: Frame, sampler: Sampler, replicates: int, rng: Seed, progress: bool) -> Replicates:
+    """Draw tests and fit them in `frame`, keeping only a few numbers from each."""
+    parts = []
+    batches = sampler.batches(whole(replicates, "replicates"), rng, progress)
+    for samples, peak in fit_batches(frame, batches):
+        loglik = peak.value + samples.constant
+        parts.append((peak.found, samples.failures(), loglik[peak.found], peak.theta[peak.found]))
+    fitted, failures, loglik, theta = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return Replicates(sampler.plan, fitted, failures, loglik, _frame=frame, _theta=theta)
+
+
+def replicate(
+    model: Model,
+    plan: Plan,
+    replicates: int,
+    *,
+    distribution: str | None = None,
+    law: Laws = None,
+    fixed: Mapping[str, float] | None = None,
+    rng: Seed = None,
+    progress: bool = False,
+) -> Replicates:
+    """Simulate `plan` many times under `model`, and fit every test.
+
+    The fits use the model's own distribution and law unless others are given. The same `rng`
+    gives the same tests whatever is fitted to them. `progress` shows a progress bar.
+    """
+    frame = analysis_frame(model, plan, distribution, law, fixed)
+    return refit(frame, sampler_for(model, plan), replicates, rng, progress)
