@@ -55,7 +55,7 @@ def observed_plan(data: LifeData) -> Plan:
         schedule = shared if shared_is_regular else _schedule(level)
         if _overlaps(level, schedule):
             spans = _spans(level, schedule)
-            schedule = schedule[::-int(np.ceil(np.median(spans)))][::-1]
+            schedule = schedule[:: -int(np.ceil(np.median(spans)))][::-1]
             notes.add(OVERLAPPING)
         share = _inspected_share(level if level.failures else data)
         notes.update([STAGGERED] * (end.size > 1) + [MIXED] * (0 < share < 1))

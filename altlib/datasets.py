@@ -12,7 +12,7 @@ __all__ = ["load", "names"]
 
 def names() -> list[str]:
     """Return the names that `load` accepts."""
-    files = resources.files("altlib.data.observed").iterdir()
+    files = (resources.files("altlib.data") / "observed").iterdir()
     return sorted(file.name.removesuffix(".csv") for file in files if file.name.endswith(".csv"))
 
 
@@ -24,7 +24,7 @@ def load(name: str) -> LifeData:
     >>> load("springs").units
     60
     """
-    file = resources.files("altlib.data.observed") / f"{one_of(name, names(), 'data set')}.csv"
+    file = resources.files("altlib.data") / "observed" / f"{one_of(name, names(), 'data set')}.csv"
     with file.open(encoding="utf-8") as text:
         table = pd.read_csv(text)
     time, *stresses = (column for column in table if column not in ("status", "count", "note"))

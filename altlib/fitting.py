@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,13 @@ from ._diagnosis import find_maximum
 from ._engine import quantities
 from ._engine.calibration import Calibration, check_replicates
 from ._engine.frame import standardise
+from ._engine.likelihood import loglik
 from ._engine.maximum import covariance
-from ._engine.profile import Profile, jacobian
+from ._engine.sampling import BATCH_ROWS
+from ._engine.profile import Profile
 from ._observed_plan import observed_plan
 from ._summary import Summary
-from .errors import Array, DataError, Seed, one_of, probability, tails, warn
+from .errors import Array, DataError, Seed, numbers, one_of, plain, probability, tails, warn
 from .intervals import METHODS, Estimate, interval
 from .laws import Laws
 from .lifedata import LifeData
@@ -71,6 +74,12 @@ def fit(
     return Fit(data, Form(distribution, law), {} if fixed is None else fixed, plan)
 
 
+@cache
+def _labels(*names: str) -> pd.Index:
+    """Building an index takes a tenth as long as a small fit, so each is built once."""
+    return pd.Index(names)
+
+
 class Fit:
     """A fitted model, as returned by `altlib.fit`.
 
@@ -104,7 +113,9 @@ class Fit:
         self, data: LifeData, form: Form, fixed: Mapping[str, float], plan: Plan | None
     ) -> None:
         if not isinstance(data, LifeData):
-            raise DataError("data must be a LifeData. Make one with altlib.LifeData or altlib.read.")
+            raise DataError(
+                "data must be a LifeData. Make one with altlib.LifeData or altlib.read."
+            )
         if not isinstance(plan, Plan | None):
             raise DataError(f"plan must be a Plan, not a {type(plan).__name__}.")
         self._frame, self._samples = standardise(data, form, form.vector(fixed, "fixed"))
@@ -136,9 +147,11 @@ class Fit:
     @property
     def cov(self) -> pd.DataFrame:
         """The covariance of `params` from the observed information; zero for held ones."""
-        frame, names = self._frame, list(self._form.slots)
-        slope = jacobian(lambda theta: frame.form.named(frame.vector(theta)), self._peak.theta)[0]
-        return pd.DataFrame(slope @ covariance(frame, self._peak)[0] @ slope.T, names, names)
+        frame, theta = self._frame, self._peak.theta
+        steps = 1e-6 * np.eye(theta.size)
+        up, down = np.split(self._form.named(frame.vector(theta + np.vstack([steps, -steps]))), 2)
+        slope, names = (up - down) / 2e-6, _labels(*self._form.slots).view()
+        return pd.DataFrame(slope.T @ covariance(frame, self._peak)[0] @ slope, names, names)
 
     @cached_property
     def model(self) -> Model:
@@ -149,6 +162,29 @@ class Fit:
     def plan(self) -> Plan:
         """The plan that simulations repeat: the one given to `fit`, or else the inferred one."""
         return observed_plan(self.data) if self._stated_plan is None else self._stated_plan
+
+    def _vectors(self, params: Mapping[str, ArrayLike], shape: tuple[int, ...]) -> Array:
+        """The estimate, once for each cell of `shape`, with some parameters changed."""
+        vectors = np.tile(self._vector, (int(np.prod(shape)), 1))
+        for name, values in params.items():
+            if name in self.fixed:
+                raise DataError(f"{name} is held in this fit. Fit again with another value.")
+            self._form.assign(vectors, name, np.broadcast_to(numbers(values, name), shape).ravel())
+        return vectors
+
+    def _loglik(self, vectors: Array) -> Array:
+        theta = self._frame.theta(vectors)
+        batches = np.array_split(
+            theta, min(len(theta), 1 + len(theta) * len(self.data) // BATCH_ROWS)
+        )
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = [loglik(self._frame, self._samples, batch, False)[0] for batch in batches]
+        return np.concatenate(values) + self._samples.constant
+
+    def loglik_at(self, params: Mapping[str, ArrayLike]) -> Any:
+        """Return the log-likelihood at other values of the named parameters, which may be arrays."""
+        shape = np.broadcast_shapes(*(np.shape(values) for values in params.values()))
+        return plain(self._loglik(self._vectors(params, shape)).reshape(shape))
 
     def summary(self) -> Summary:
         """Return the estimates with standard errors and 95% Wald limits, ready to display."""
@@ -243,12 +279,16 @@ class Fit:
         if np.isinf(profile.estimate).any():
             warn("The fitted tail is so heavy that the mean life is infinite. Use a quantile.")
             endless = np.full(len(levels), np.inf)
-            return Estimate(endless, np.zeros(len(levels)), endless, level, method, side)._shaped(shape)
+            return Estimate(endless, np.zeros(len(levels)), endless, level, method, side)._shaped(
+                shape
+            )
         if above and method != "wald" and profile.mean_is_unbounded(special.ndtri(above)):
             warn("The data allow an infinite mean life: the profile does not close above.")
             if not below:
                 value = quantity.natural(profile.estimate)
-                return Estimate(value, 0 * value, np.inf * value, level, method, side)._shaped(shape)
+                return Estimate(value, 0 * value, np.inf * value, level, method, side)._shaped(
+                    shape
+                )
             found = self._estimate(quantity, 1 - below, "lower", method, replicates, rng)
             return replace(found, level=level, side=side)._shaped(shape)
         return self._estimate(quantity, level, side, method, replicates, rng)._shaped(shape)
@@ -272,16 +312,18 @@ class Fit:
         return self._estimate(quantity, level, side, method, replicates, rng)._shaped(shape)
 
     def bootstrap(
-        self, replicates: int, *, plan: Plan | None = None, rng: Seed = None, progress: bool = False
+        self, replicates: int, *, plan: Plan | None = None, rng: Seed = None
     ) -> Replicates:
         """Simulate the test again from the fitted model, many times, and refit each.
 
         It repeats `Fit.plan` unless another `plan` is given, and warns if some of the simulated
-        tests have no maximum. `progress` shows a progress bar.
+        tests have no maximum.
         """
         sampler = sampler_for(self.model, self.plan if plan is None else plan)
         frame = self._frame.on(sampler.plan.stress, self._vector)
-        result = refit(frame, sampler, replicates, rng, progress)
+        result = refit(frame, sampler, replicates, rng)
         if result.no_maximum:
-            warn(f"{result.no_maximum} of {replicates} replicates have no maximum, and no estimates.")
+            warn(
+                f"{result.no_maximum} of {replicates} replicates have no maximum, and no estimates."
+            )
         return result

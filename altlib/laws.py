@@ -13,7 +13,7 @@ from scipy import constants
 
 from .errors import Array, DataError, one_of, require
 
-__all__ = ["Arrhenius", "Eyring", "Law", "LogLinear", "Power"]
+__all__ = ["Arrhenius", "Eyring", "LogLinear", "Power"]
 
 BOLTZMANN = constants.k / constants.e  # eV per kelvin
 

@@ -39,14 +39,19 @@ class Form:
             vector[-2] = 1
         if not self.family.has_lambda:
             vector[-1] = 0
-        for name, given in params.items():
-            slot, value = self.slots[one_of(name, self.slots, "parameter")], single(given, name)
-            if name in ("scale", "shape", "sigma"):
-                positive(value, name)
-            vector[slot] = np.log(value) if name == "scale" else value
-            if name == "shape":
-                vector[slot] = 1 / value
+        for name, value in params.items():
+            self.assign(vector, name, np.array(single(value, name)))
         return vector
+
+    def assign(self, vector: Array, name: str, value: Array) -> None:
+        """Set one named parameter in inner vectors that lie along the last axis."""
+        slot = self.slots[one_of(name, self.slots, "parameter")]
+        require(np.isfinite(value), value, name, "Give a finite number.")
+        if name in ("scale", "shape", "sigma"):
+            positive(value, name)
+        vector[..., slot] = (
+            np.log(value) if name == "scale" else 1 / value if name == "shape" else value
+        )
 
     def named(self, vector: Array) -> Array:
         """Return inner vectors, along the last axis, as the values of the named parameters."""
@@ -84,7 +89,7 @@ class Form:
     def location(self, vector: Array, stress: Array) -> Array:
         """Return the location of log life at each row of `stress`."""
         matrix, offset = design(self.laws, stress)
-        return vector[:-2] @ matrix + offset
+        return vector[..., :-2] @ matrix + offset
 
     def __str__(self) -> str:
         return ", ".join([self.distribution, *map(repr, self.laws)])

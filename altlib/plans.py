@@ -85,7 +85,13 @@ class Plan:
         return array.astype(np.int64)
 
     def _schedules(self, inspections: Sequence[Any] | Array | None) -> list[Array]:
-        given = [] if inspections is None else inspections if np.iterable(inspections) else [inspections]
+        given = (
+            []
+            if inspections is None
+            else inspections
+            if np.iterable(inspections)
+            else [inspections]
+        )
         if not any(np.iterable(entry) for entry in given):
             given = [given] * len(self)
         if len(given) != len(self):

@@ -42,7 +42,9 @@ def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
     (10, 4)
     """
     parts = []
-    for kind, index, log_time, weight, log_upper in sampler_for(model, plan).draw(1, generator(rng)):
+    for kind, index, log_time, weight, log_upper in sampler_for(model, plan).draw(
+        1, generator(rng)
+    ):
         time = np.exp(log_time[0])
         upper = np.full(len(time), np.inf) if kind == "right" else time
         upper = upper if log_upper is None else np.exp(log_upper[0])
@@ -52,7 +54,9 @@ def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
     stated = np.concatenate([plan.stop, *plan.inspections])
     back = dict(zip(np.exp(np.log(stated)), stated, strict=True))
     time, upper = (np.array([back.get(t, t) for t in ends]) for ends in (time, upper))
-    data = LifeData(time, None, plan.stress[index] if model.laws else None, upper=upper, count=count)
+    data = LifeData(
+        time, None, plan.stress[index] if model.laws else None, upper=upper, count=count
+    )
     order = np.lexsort((upper, time, index))
     return data[order[count[order] > 0]]
 
@@ -147,14 +151,17 @@ class Replicates:
 
     def mean(self, stress: ArrayLike | None = None) -> Array:
         """Return each fit's mean life."""
-        return self._evaluate(quantities.mean(self._frame, self._one_point(np.zeros(()), stress)[0]))
+        return self._evaluate(
+            quantities.mean(self._frame, self._one_point(np.zeros(()), stress)[0])
+        )
 
     def percentile(self, draws: Any, *, level: float = 0.95, side: str = "two-sided") -> Estimate:
         """Return the median and the percentile limits of `draws`, which has one for each fit."""
         below, above = tails(level, side)
         check_replicates(len(draws), max(below, above))
         value, lower, upper = (
-            float(simulated_quantile(np.asarray(draws), chance)) for chance in (0.5, below, 1 - above)
+            float(simulated_quantile(np.asarray(draws), chance))
+            for chance in (0.5, below, 1 - above)
         )
         lower, upper = lower if below else -np.inf, upper if above else np.inf
         counts = self.replicates, self.no_maximum
@@ -165,10 +172,10 @@ class Replicates:
         return f"{counts}, of this plan:\n{self.plan}"
 
 
-def refit(frame: Frame, sampler: Sampler, replicates: int, rng: Seed, progress: bool) -> Replicates:
+def refit(frame: Frame, sampler: Sampler, replicates: int, rng: Seed) -> Replicates:
     """Draw tests and fit them in `frame`, keeping only a few numbers from each."""
     parts = []
-    batches = sampler.batches(whole(replicates, "replicates"), rng, progress)
+    batches = sampler.batches(whole(replicates, "replicates"), rng)
     for samples, peak in fit_batches(frame, batches):
         loglik = peak.value + samples.constant
         parts.append((peak.found, samples.failures(), loglik[peak.found], peak.theta[peak.found]))
@@ -185,12 +192,11 @@ def replicate(
     law: Laws = None,
     fixed: Mapping[str, float] | None = None,
     rng: Seed = None,
-    progress: bool = False,
 ) -> Replicates:
     """Simulate `plan` many times under `model`, and fit every test.
 
     The fits use the model's own distribution and law unless others are given. The same `rng`
-    gives the same tests whatever is fitted to them. `progress` shows a progress bar.
+    gives the same tests whatever is fitted to them.
     """
     frame = analysis_frame(model, plan, distribution, law, fixed)
-    return refit(frame, sampler_for(model, plan), replicates, rng, progress)
+    return refit(frame, sampler_for(model, plan), replicates, rng)

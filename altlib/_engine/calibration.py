@@ -26,7 +26,7 @@ def check_replicates(replicates: int, tail: float) -> int:
     return int(replicates)
 
 
-def simulated_quantile(draws: Array, chance: float) -> Array:
+def simulated_quantile(draws: Array, chance: float | list[float]) -> Array:
     """Return the order statistic of rank (n + 1)·chance, which makes a Monte Carlo test exact."""
     return np.quantile(draws, chance, axis=-1, method="weibull")
 

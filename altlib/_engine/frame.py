@@ -112,6 +112,15 @@ class Frame:
         coefficients = self.reference[:-2] + sigma * (theta[:, : self.tau] @ self.basis)
         return np.column_stack([coefficients, sigma, self.lam(theta)])
 
+    def theta(self, vector: Array) -> Array:
+        """Return θ for each row of inner parameter vectors; the inverse of `vector`."""
+        free = np.isnan(self.held[:-2])
+        shift = ((vector - self.reference)[:, :-2] / vector[:, -2:-1])[:, free]
+        gamma = np.linalg.solve(self.basis[:, free].T, shift.T).T
+        return np.column_stack([gamma, self.sigma / vector[:, -2], vector[:, -1]])[
+            :, : len(self.free)
+        ]
+
     def place(self, stress: Array) -> tuple[Array, Array]:
         """Return the standardised covariates and the reference location at other stresses."""
         matrix, offset = design(self.form.laws, stress)

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import Array, DataError
 from .frame import Frame, Samples
 from .likelihood import loglik
-from .newton import Peak, maximise
+from .newton import MAX_STEPS, Peak, maximise
 
 # By λ = ±12 the generalized gamma is all but its limit, a distribution with a sharp end point.
 LAMBDA_LIMIT = 12.0
@@ -68,6 +68,7 @@ def climb(
     start: Array,
     pin: Pin | None = None,
     hold_lambda: bool = False,
+    steps: int = MAX_STEPS,
 ) -> Peak:
     """Return the local maximum reached from each row of `start`."""
     vary_lambda = frame.free_lambda and not hold_lambda
@@ -97,7 +98,7 @@ def climb(
             _hold(gradient, hessian, -1, outward)
         return theta, value, gradient, hessian
 
-    return maximise(objective, start)
+    return maximise(objective, start, steps)
 
 
 def _hold(gradient: Array, hessian: Array, j: int, rows: Array | slice) -> None:
@@ -145,7 +146,8 @@ def scan(frame: Frame, samples: Samples, count: int, pin: Pin | None = None) -> 
     rows = np.repeat(np.arange(count), len(LAMBDA_GRID))
     samples, pin = samples.take(rows), None if pin is None else pin.take(rows)
     start = cautious_start(frame, samples, np.tile(LAMBDA_GRID, count), pin)
-    return climb(frame, samples, start, pin, hold_lambda=True)
+    # A λ that needs more steps than this is hopeless, and `polish` finishes the good ones.
+    return climb(frame, samples, start, pin, hold_lambda=True, steps=40)
 
 
 def polish(frame: Frame, samples: Samples, grid: Peak, pin: Pin | None = None) -> Peak:

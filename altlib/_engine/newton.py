@@ -11,6 +11,7 @@ from ..errors import Array
 # constraint, with the value, gradient and Hessian there.
 Objective = Callable[[Array, Array], tuple[Array, Array, Array, Array]]
 
+TOLERANCE = 1e-6  # the error left after a Newton step of this size is about its square
 MAX_STEPS = 150
 MAX_FLAT_STEPS = 12
 
@@ -48,7 +49,7 @@ def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:
 
 
 @np.errstate(all="ignore")  # a trial step may overflow; it is then refused like any bad step
-def maximise(objective: Objective, start: Array, tolerance: float = 1e-6) -> Peak:
+def maximise(objective: Objective, start: Array, steps: int = MAX_STEPS) -> Peak:
     """Climb from each row of `start`.
 
     A maximum is found when the step has shrunk to nothing and the Hessian is negative definite.
@@ -60,17 +61,19 @@ def maximise(objective: Objective, start: Array, tolerance: float = 1e-6) -> Pea
     theta, value, gradient, hessian = objective(start, rows)
     value[~np.isfinite(value)] = -np.inf
     damping = np.ones(count)
-    for remaining in range(MAX_STEPS, -1, -1):
+    for remaining in range(steps, -1, -1):
         step, curved = _ascent(gradient, hessian)
         length = np.abs(step).max(1) / (1 + np.abs(theta).max(1))
         flat += ~curved & (damping == 1)
-        going = (length > tolerance) & (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
+        going = (length > TOLERANCE) & (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
         if not (remaining and going.all()):
             going &= remaining > 0
-            found = curved & (length <= tolerance) & (value > -np.inf)
+            found = curved & (length <= TOLERANCE) & (value > -np.inf)
             last = np.where(found[:, None], step, 0)
             gain = np.where(found, np.vecdot(gradient, last) / 2, 0)
-            for field, result in zip(peak, (theta + last, value + gain, hessian, found), strict=True):
+            for field, result in zip(
+                peak, (theta + last, value + gain, hessian, found), strict=True
+            ):
                 field[rows] = result
             if not going.any():
                 break

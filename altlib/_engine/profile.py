@@ -1,7 +1,5 @@
 """Limits for a quantity from the likelihood: Wald, profile, and Guerrero–Johnson."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import special
 from scipy.optimize import elementwise
@@ -11,12 +9,6 @@ from .frame import Samples
 from .maximum import Pin, covariance, maximum
 from .newton import Peak
 from .quantities import Quantity
-
-
-def jacobian(function: Callable[[Array], Array], theta: Array) -> Array:
-    """Return the derivatives of `function` at each row of θ, along a new last axis."""
-    steps = 1e-6 * np.eye(theta.shape[1])
-    return np.stack([(function(theta + h) - function(theta - h)) / 2e-6 for h in steps], axis=-1)
 
 
 class Profile:
@@ -33,7 +25,9 @@ class Profile:
     def standard_error(self) -> Array:
         """Return the standard error of ψ by the delta method."""
         with np.errstate(invalid="ignore"):
-            slope = jacobian(self.quantity.value, self.peak.theta)
+            value, theta = self.quantity.value, self.peak.theta
+            steps = 1e-6 * np.eye(theta.shape[1])
+            slope = np.column_stack([value(theta + h) - value(theta - h) for h in steps]) / 2e-6
             variance = np.einsum("ri,rij,rj->r", slope, self.cov, slope)
         return np.sqrt(np.nan_to_num(variance, nan=np.inf, posinf=np.inf).clip(0))
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from tqdm import tqdm
 
+from .._progress import progress
 from ..errors import Array, DataError, Seed
 from ..model import Form
 from ..plans import Plan
@@ -34,7 +34,7 @@ class Sampler:
         self.timed = np.flatnonzero(plan.stop < np.inf)
         self.inspected = np.flatnonzero(plan.inspected)
         self.counted = np.flatnonzero((plan.stop == np.inf) & ~plan.inspected)
-        self.chance = self._cdf(self.timed, plan.stop[self.timed])
+        self.chance = self.cdf(self.timed, plan.stop[self.timed])
         rows = plan.failures[self.counted].sum() + plan.units[self.timed] @ self.chance
         if rows > MAX_ROWS:
             raise DataError(
@@ -44,7 +44,8 @@ class Sampler:
         rows += len(plan) + sum(map(len, plan.inspections))
         self.batch_size = max(1, int(BATCH_ROWS / rows))
 
-    def _cdf(self, groups: Array, time: Array) -> Array:
+    def cdf(self, groups: Array, time: Array) -> Array:
+        """Return the chance that a unit of these groups fails by `time`."""
         z = (np.log(time) - self.location[groups]) / self.sigma
         return -np.expm1(self.family.survival(z, self.lam)[0])
 
@@ -85,7 +86,7 @@ class Sampler:
         slot, rank = _slots(lengths)
         groups, times = self.inspected[slot], np.concatenate(schedules)
         first, last = rank == 0, rank == lengths[slot] - 1
-        cdf = self._cdf(groups, times)
+        cdf = self.cdf(groups, times)
         chances = np.zeros((len(lengths), lengths.max() + 1))  # the last column takes the rest
         chances[slot, rank] = np.where(first, cdf, cdf - np.roll(cdf, 1)).clip(0)
         counts = rng.multinomial(self.plan.units[self.inspected], chances, (size, len(lengths)))
@@ -106,10 +107,10 @@ class Sampler:
         batch = [rows for groups, way in ways if groups.size for rows in way(size, rng)]
         return [rows for rows in batch if rows.index.size]
 
-    def batches(self, count: int, rng: Seed, progress: bool = False) -> Iterator[list[Rows]]:
-        """Yield `count` tests in batches, with a progress bar if asked for."""
+    def batches(self, count: int, rng: Seed) -> Iterator[list[Rows]]:
+        """Yield `count` tests in batches."""
         stream = generator(rng)
-        with tqdm(total=count, disable=not progress, delay=1, leave=False, unit="test") as bar:
+        with progress(total=count) as bar:
             for first in range(0, count, self.batch_size):
                 size = min(self.batch_size, count - first)
                 yield self.draw(size, stream)

@@ -1,0 +1,20 @@
+"""A progress bar that appears only when a person is watching."""
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from tqdm import tqdm
+
+
+def _watched() -> bool:
+    """A notebook front end offers keyboard input to the kernel; a batch runner does not."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if kernel := getattr(shell, "kernel", None):
+        return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
+def progress(steps: Iterable[Any] | None = None, total: int | None = None) -> tqdm:
+    """Return a bar over `steps` that shows after a second, and is wiped when it ends."""
+    return tqdm(steps, total=total, disable=not _watched(), delay=1, leave=False)

@@ -1,0 +1,119 @@
+"""Typesetting for the chapters: the figure style, tables, and numbers quoted in sentences.
+
+This needs `altlib[book]`. It serves the book, and is not part of the public interface.
+"""
+
+import html
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from myst_nb import glue
+
+from ._progress import progress as progress
+from .errors import DoubtfulResult
+from .ledger import Entry
+from .plots import COLOURS
+
+__all__: list[str] = []
+
+BLUE, RED, GREEN, PINK, ORANGE, SKY, GREY = COLOURS[:7]
+LINES = ["-", "--", "-.", ":"]
+
+
+def use_style() -> None:
+    """Give every figure one look, and print a doubt as a sentence with no file name."""
+    mpl.rcParams.update(
+        {
+            "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS, linestyle=LINES * 2),
+            "axes.spines.right": False,
+            "axes.spines.top": False,
+            "axes.titlesize": "medium",
+            "figure.constrained_layout.use": True,
+            "figure.dpi": 130,
+            "figure.figsize": (6.2, 3.5),
+            "font.size": 10,
+            "legend.fontsize": "small",
+            "legend.frameon": False,
+            "lines.linewidth": 1.5,
+            "lines.markersize": 5,
+        }
+    )
+    usual = warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if issubclass(category, DoubtfulResult):
+            print(f"Warning: {message}")
+        else:
+            usual(message, category, *rest, **more)
+
+    warnings.showwarning = show
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """Return `value` to `digits` significant digits, with thousands grouped."""
+    if value is None or np.isnan(value):
+        return "–"
+    if isinstance(value, int | np.integer):
+        return f"{value:,}"
+    if value == 0 or not 1e-5 <= abs(value) < 1e9:
+        return f"{value:z.{digits}g}".replace("inf", "∞")
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.{max(digits - 1 - int(np.floor(np.log10(abs(rounded)))), 0)}f}"
+
+
+def percent(fraction: float, decimals: int = 1) -> str:
+    """Return a fraction as a percentage."""
+    return f"{100 * fraction:z.{decimals}f}%"
+
+
+def quote(**values: Any) -> None:
+    """Store values for the text to quote with `glue:text`. Floats keep three digits."""
+    for name, value in values.items():
+        text = str(value) if isinstance(value, str | Entry) else number(value)
+        glue(name, text.replace("-", "−") if text.startswith("-") else text, display=False)
+
+
+class Table:
+    """A table for a chapter. A cell is text, a number, a ledger entry, or a pair of limits."""
+
+    def __init__(self, rows: Any, caption: str = "", index: Any = None, digits: int = 3) -> None:
+        """`rows` is a DataFrame, or maps each row's label to its cells. `index` heads the labels."""
+        if not isinstance(rows, pd.DataFrame):
+            rows = pd.DataFrame(list(rows.values()), pd.Index(list(rows)), dtype=object)
+        self.frame, self.caption, self.digits = rows, caption, digits
+        self.heads = [index] if isinstance(index, str) else index or rows.index.names
+
+    def _cell(self, cell: Any) -> str:
+        if isinstance(cell, tuple):
+            return "({}, {})".format(*map(self._cell, cell))
+        if isinstance(cell, Entry):
+            return cell.markup()
+        return html.escape(cell if isinstance(cell, str) else number(cell, self.digits))
+
+    def _repr_html_(self) -> str:
+        def text(label: Any) -> str:
+            return html.escape(f"{label:g}" if isinstance(label, float) else str(label or ""))
+
+        heads = "".join(f"<th>{text(name)}</th>" for name in [*self.heads, *self.frame.columns])
+        lines, last = [f"<thead><tr>{heads}</tr></thead><tbody>"], None
+        for label, cells in zip(
+            self.frame.index, self.frame.astype(object).to_numpy(), strict=True
+        ):
+            labels = label if isinstance(label, tuple) else (label,)
+            repeated = len(labels) > 1 and labels[0] == last
+            shown, last = ["" if repeated else labels[0], *labels[1:]], labels[0]
+            row = [f"<th>{text(part)}</th>" for part in shown]
+            for cell in cells:
+                prose = ' class="prose"' if isinstance(cell, str) and len(cell) > 24 else ""
+                row.append(f"<td{prose}>{self._cell(cell)}</td>")
+            lines.append(f"<tr>{''.join(row)}</tr>")
+        caption = f'<p class="table-title tex2jax_ignore">{html.escape(self.caption)}</p>'
+        body = "\n".join(lines)
+        table = f'<table class="dataframe tex2jax_ignore">\n{body}\n</tbody></table>'
+        return f'{caption * bool(self.caption)}<div class="table-scroll">{table}</div>'
+
+    def __repr__(self) -> str:
+        return f"Table: {self.caption}"

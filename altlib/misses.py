@@ -1,0 +1,168 @@
+"""How often each kind of interval misses the truth, measured on simulated tests."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ._engine import quantities
+from ._engine.calibration import Calibration, check_replicates, simulated_quantile
+from ._engine.profile import Profile
+from ._engine.sampling import Sampler, generator
+from ._progress import progress
+from .errors import Array, DataError, Seed, one_of, probability, single, tails, whole
+from .intervals import METHODS, limit
+from .laws import Laws
+from .model import Model
+from .plans import Plan
+from .simulation import analysis_frame, fit_batches, refit, sampler_for
+
+__all__ = ["coverage"]
+
+ALL_METHODS = (
+    "wald-r",
+    "wald",
+    "guerrero-johnson",
+    "plug-in",
+    "plug-in-bayes",
+    "likelihood",
+    "percentile",
+    "calibrated",
+)
+SHARED = 5  # under Type II, one inner simulation this many times the outer serves every test
+
+
+def coverage(
+    model: Model,
+    plan: Plan,
+    *,
+    stress: ArrayLike | None = None,
+    p: float = 0.1,
+    methods: Sequence[str] = ALL_METHODS,
+    level: float = 0.95,
+    replicates: int = 2000,
+    inner_replicates: int = 199,
+    distribution: str | None = None,
+    law: Laws = None,
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """Simulate `plan` under `model`, and count how often each interval misses the truth.
+
+    The target is the reliability at `stress`, at the age where its true value is 1 − `p`.
+
+    Parameters
+    ----------
+    methods
+        Those of `Fit.reliability`, and four that it does not offer. ``"wald-r"`` is the normal
+        approximation on R itself. ``"plug-in"`` is the χ² interval with the shape and the law
+        taken as known, and ``"plug-in-bayes"`` is Rodrigues's posterior, which takes the same;
+        both need a Weibull or exponential fit. ``"percentile"`` is the parametric bootstrap.
+    inner_replicates
+        The size of each test's own simulation, for ``"percentile"`` and ``"calibrated"``. Under
+        Type II that simulation is the same for every test, so one larger one is shared.
+    distribution, law
+        What to fit, if not the model's own.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method. ``lower_miss`` is the fraction of lower limits above the truth and
+        ``upper_miss`` of upper limits below it, each with its Monte Carlo standard error.
+        ``width`` is the median width. They describe the ``tests`` that had a maximum;
+        ``no_maximum`` counts the rest.
+    """
+    methods = [
+        one_of(m, ALL_METHODS, "method")
+        for m in ([methods] if isinstance(methods, str) else methods)
+    ]
+    frame, stream = analysis_frame(model, plan, distribution, law, None), generator(rng)
+    if any("plug" in m for m in methods) and frame.form.distribution not in (
+        "weibull",
+        "exponential",
+    ):
+        raise DataError("The plug-in intervals need a Weibull or exponential fit. Leave them out.")
+    tail, truth = tails(level)[0], 1 - single(probability(p, "p"), "p")
+    time, levels, _ = frame.form.points(
+        np.array(single(model.quantile(p, stress), "stress")), stress
+    )
+    target = quantities.reliability(frame, levels, time)
+    shared = plan.is_type_ii and not frame.free_lambda
+    inner = max(inner_replicates, SHARED * whole(replicates, "replicates") * shared)
+    if {"percentile", "calibrated"} & set(methods):
+        check_replicates(inner, tail)
+
+    batches = sampler_for(model, plan).batches(replicates, stream.spawn(1)[0])
+    calibration = Calibration(plan, inner, stream.spawn(1)[0])
+    bootstrap = _Percentile(plan, inner, stream, shared)
+    ends: dict[str, list[Array]] = {method: [] for method in methods}
+    with progress(total=replicates) as bar:
+        for samples, peak in fit_batches(frame, batches):
+            if peak.found.any():
+                rows = peak.found.nonzero()[0]
+                profile = Profile(target, samples.take(rows), peak.take(rows))
+                for method in methods:
+                    ends[method].append(_limits(profile, method, tail, calibration, bootstrap))
+            bar.update(len(peak.found))
+    if not any(ends.values()):
+        raise DataError("No simulated test had a maximum. Give a plan with more failures.")
+
+    table = []
+    for method, parts in ends.items():
+        lower, upper = np.hstack(parts)
+        # A shared inner simulation adds its own error to every test alike.
+        share = 1 / len(lower) + (shared and method in ("percentile", "calibrated")) / inner
+        row = {}
+        for name, misses in (("lower", lower > truth), ("upper", upper < truth)):
+            row[f"{name}_miss"] = misses.mean()
+            row[f"{name}_error"] = np.sqrt(misses.var() * share)
+        counts = {"tests": len(lower), "no_maximum": replicates - len(lower)}
+        table.append({**row, "width": np.median(upper - lower), **counts})
+    return pd.DataFrame(table, pd.Index(list(ends), name="method"))
+
+
+class _Percentile:
+    """The parametric bootstrap of each test in a profile."""
+
+    def __init__(self, plan: Plan, replicates: int, rng: np.random.Generator, shared: bool) -> None:
+        self.plan, self.replicates, self.rng, self.shared = plan, replicates, rng, shared
+        self.standard: Array | None = None
+
+    def _refits(self, profile: Profile, theta: Array) -> Array:
+        frame = profile.frame
+        sampler = Sampler(self.plan, frame.form, frame.vector(theta[None])[0])
+        return refit(frame, sampler, self.replicates, self.rng)._theta
+
+    def limits(self, profile: Profile, chances: list[float]) -> Array:
+        frame, target = profile.frame, profile.quantity.take(profile.rows[:1])
+        if self.shared and self.standard is None:
+            self.standard = self._refits(profile, frame.origin)
+        ends = []
+        for theta in profile.peak.theta:
+            if self.standard is None:
+                refits = self._refits(profile, theta)
+            else:  # Type II estimates shift and stretch with the model that they are drawn from
+                refits = self.standard[:, frame.tau, None] * theta
+                refits[:, : frame.tau] += self.standard[:, : frame.tau]
+            draws = target.value(refits) if len(refits) else np.array([-np.inf, np.inf])
+            ends.append(simulated_quantile(draws, chances) if len(refits) else draws)
+        return target.natural(np.transpose(ends))
+
+
+def _limits(
+    profile: Profile, method: str, tail: float, calibration: Calibration, bootstrap: _Percentile
+) -> Array:
+    """Return the lower limits and the upper limits, as two rows."""
+    if method in METHODS:
+        return np.array(
+            [limit(profile, method, chance, calibration) for chance in (1 - tail, tail)]
+        )
+    if method == "percentile":
+        return bootstrap.limits(profile, [tail, 1 - tail])
+    hazard, chances = np.exp(-profile.estimate.clip(-700)), np.array([[1 - tail], [tail]])
+    if method == "wald-r":
+        return np.exp(-hazard) * (1 - special.ndtri(chances) * (hazard * profile.standard_error()))
+    failures = profile.samples.failures()
+    shape = failures - 0.5 * (method == "plug-in-bayes")
+    return np.exp(-hazard * special.gammaincinv(shape, chances) / failures)

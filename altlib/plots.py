@@ -1,0 +1,278 @@
+"""Pictures of a fit. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import residuals
+from .errors import Array, DataError, DoubtfulResult, numbers
+from .fitting import Fit
+from .intervals import Estimate
+from .lifedata import LifeData
+from .nonparametric import kaplan_meier
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["life_stress_plot", "probability_plot", "reliability_plot", "residual_plot"]
+
+# Okabe and Ito's colours, which stay distinct with colour blindness. Markers differ as well.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666", "#882255"]
+MARKERS = "os^DvP<X>*"
+MOST_POINTS = 2000
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1] if ax is None else ax
+
+
+def _label(ax: "Axes", x: str, y: str, entries: list[tuple[Any, str]], **legend: Any) -> "Axes":
+    """Add labels and a legend in which "$" and a leading "_" are plain text."""
+    ax.set_xlabel(x, parse_math=False)
+    ax.set_ylabel(y, parse_math=False)
+    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False, "fontsize": "small"}
+    box = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), **place, **legend)
+    for text, (_, label) in zip(box.get_texts(), entries, strict=True):
+        text.set(text=label, parse_math=False)
+    box.get_title().set_parse_math(False)
+    return ax
+
+
+def _name(stress: Array) -> str:
+    return ", ".join(f"{value:.10g}" for value in stress) or "data"
+
+
+def _one_stress(fit: Fit, stress: ArrayLike | None) -> Array:
+    levels = fit._form.points(np.zeros(()), stress)[1]
+    if len(levels) != 1:
+        raise DataError("Give one stress to plot at: one value for each law.")
+    return levels[0]
+
+
+def _band(ask: Callable[..., Estimate], at: Array, stress: Array, **options: Any) -> Estimate:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DoubtfulResult)  # an open limit shows in the picture
+        return ask(at, stress if stress.size else None, **options)
+
+
+def _moved(fit: Fit, data: LifeData, stress: Array) -> LifeData:
+    """The times that the fitted law says these units would have had at `stress`."""
+    location = fit._form.location(fit._vector, np.vstack([stress, data.stress]))
+    factor = np.exp(location[0] - location[1:])
+    return LifeData(data.time * factor, upper=data.upper * factor, count=data.count)
+
+
+def _groups(fit: Fit) -> Iterator[tuple[Array, LifeData, str]]:
+    """Each level, or for a stress with many values, four bands moved to their middle level."""
+    data = fit.data
+    levels, index = data._levels
+    if len(levels) <= len(MARKERS):
+        yield from ((stress, level, _name(stress)) for stress, level in data.by_level())
+        return
+    for band in np.array_split(np.argsort(-fit._form.location(fit._vector, levels)), 4):
+        if (rows := np.isin(index, band) & (data.count > 0)).any():
+            middle = levels[band[len(band) // 2]]
+            yield middle, _moved(fit, data[rows], middle), f"near {_name(middle)}"
+
+
+def _height(fit: Fit, fraction: ArrayLike) -> Array:
+    """Where a fraction failed stands on the distribution's probability paper."""
+    return fit._form.family.from_hazard(-np.log1p(-np.asarray(fraction)), fit._vector[-1])
+
+
+def _positions(data: LifeData) -> tuple[Array, Array]:
+    """Plotting positions: the middle of each drop, or the top of one seen only at an inspection."""
+    start, time, reliability = kaplan_meier(data).to_numpy().T
+    failed = 1 - reliability
+    middle = failed - np.diff(failed, prepend=0) / 2
+    fraction = np.where((time - start > 1e-9 * time) & (reliability > 1e-9), failed, middle)
+    thin = np.unique(np.linspace(0, len(time) - 1, min(len(time), MOST_POINTS)).astype(int))
+    return time[thin], fraction[thin]
+
+
+def _paper(ax: "Axes", fit: Fit, low: float, high: float) -> None:
+    """Label the vertical axis in per cent, leaving out ticks that would crowd."""
+    bottom, top = _height(fit, [low, high])
+    kept: dict[float, str] = {}
+    for tick in [0.5, 0.1, 0.9, 0.01, 0.99, *10.0 ** -np.arange(3, 13), 0.3, 0.03, 0.7]:
+        z = float(_height(fit, tick))
+        if bottom <= z <= top and all(abs(z - other) > (top - bottom) / 14 for other in kept):
+            kept[z] = f"{100 * tick:g}"
+    ax.set_yticks(list(kept), list(kept.values()))
+    ax.set(xscale="log", ylim=(bottom, top))
+    _log_ticks(ax.xaxis)
+
+
+def _log_ticks(axis: Any) -> None:
+    """Label a short logarithmic axis at 1, 2 and 5, since powers of ten would be too few."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    if high < 60 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _range(fractions: list[Array]) -> tuple[float, float]:
+    seen = np.concatenate(fractions)
+    return seen.min(initial=0.02) / 2, 1 - (1 - seen.max(initial=0.9)) / 2
+
+
+def probability_plot(
+    fit: Fit,
+    stress: ArrayLike | None = None,
+    *,
+    level: float = 0.95,
+    method: str = "likelihood",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Plot each level on the distribution's own paper, where the fitted lines are straight.
+
+    With a use `stress`, add its extrapolated line and a pointwise band. A single sample always
+    has the band.
+    """
+    ax, entries = _axes(ax), []
+    groups = [(at, *_positions(data), name) for at, data, name in _groups(fit)]
+    low, high = _range([fraction for _, _, fraction, _ in groups])
+    ends = np.array([low, high])
+    for i, (at, time, fraction, name) in enumerate(groups):
+        colour = COLOURS[i % len(COLOURS)]
+        (points,) = ax.plot(time, _height(fit, fraction), MARKERS[i], color=colour, ms=4.5)
+        life = fit.model.quantile(ends, at if at.size else None)
+        (line,) = ax.plot(life, _height(fit, ends), "-", color=colour, lw=1)
+        entries.append(((points, line), name) if time.size else (line, f"{name} (no failures)"))
+    if stress is not None or not fit.laws:
+        use = _one_stress(fit, stress)
+        grid = -np.expm1(-np.geomspace(*-np.log1p(-ends), 15))
+        life = _band(fit.quantile, grid, use, level=level, method=method)
+        (line,) = ax.plot(life.value, _height(fit, grid), "--", color="black", lw=1.3)
+        limits = (
+            np.clip(end, life.value / 1e6, life.value * 1e6) for end in (life.lower, life.upper)
+        )
+        band = ax.fill_betweenx(_height(fit, grid), *limits, color="0.5", alpha=0.2, lw=0)
+        entries += [
+            (line, f"{_name(use)} (use)" if use.size else "fit"),
+            (band, f"{level:.0%} band"),
+        ]
+    _paper(ax, fit, low, high)
+    paper = f"per cent failed ({fit.distribution.replace('_', ' ').replace('wei', 'Wei')} scale)"
+    return _label(ax, fit.data.time_name, paper, entries, title=", ".join(fit.data.stress_names))
+
+
+def life_stress_plot(
+    fit: Fit, stress: ArrayLike | None = None, *, column: int = 0, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot life against stress on the law's own axis, with the fitted B10, median and B90.
+
+    The lines run on to a use `stress` if one is given. With several stresses, `column` picks the
+    one to show, and the times are moved by the fitted laws to the use value of the others, or
+    else to their first level. A single sample is drawn as one column.
+    """
+    ax, data = _axes(ax), fit.data[fit.data.count > 0]
+    if column not in range(max(len(fit.laws), 1)):
+        raise DataError(
+            f"column is {column!r}, but there are {len(fit.laws)} stresses. Count from 0."
+        )
+    use = data._levels[0][0] if stress is None else _one_stress(fit, stress)
+    if fit.laws:
+        ticks = np.union1d(data.stress[:, column], use[column])
+        grid = np.linspace(ticks[0], ticks[-1], 40)
+        along, moved = np.tile(use, (len(grid), 1)), np.tile(use, (len(data), 1))
+        along[:, column], moved[:, column] = grid, data.stress[:, column]
+        factor = fit.model.quantile(0.5, moved) / fit.model.quantile(0.5, data.stress)
+        covariate = fit.laws[column].covariate
+        x, x_grid, x_ticks = covariate(moved[:, column]), covariate(grid), covariate(ticks)
+    else:
+        x, x_grid, factor = np.zeros(len(data)), np.array([-1.0, 1]), np.ones(len(data))
+    time, upper = data.time * factor, data.upper * factor
+    between = (data.status == 1) & (upper > time)
+    kinds = [
+        (upper == time, time, "o", COLOURS[0], "failed"),
+        (between, upper, "v", COLOURS[0], "failed by then"),
+        ((data.status == 0) & (time > 0), time, "^", "none", "still running"),
+    ]
+    entries: list[tuple[Any, str]] = []
+    for rows, y, marker, face, name in kinds:
+        if rows.any():
+            points = ax.plot(x[rows], y[rows], marker, color=COLOURS[0], mfc=face, ms=5)
+            entries.append((points[0], name))
+    for p, style, name in ((0.9, ":", "B90"), (0.5, "-", "median"), (0.1, "--", "B10")):
+        life = fit.model.quantile(np.full(len(x_grid), p), along if fit.laws else None)
+        entries.append((ax.plot(x_grid, life, style, color="black", lw=1.1)[0], name))
+    ax.set_yscale("log")
+    _log_ticks(ax.yaxis)
+    if not fit.laws:
+        ax.set_xticks([])
+        return _label(ax, "one sample", data.time_name, entries)
+
+    kept = [0]
+    for i in range(1, len(ticks)):
+        width = (len(f"{ticks[i]:.10g}") + 1) / 55
+        if abs(x_ticks[i] - x_ticks[kept[-1]]) > width * np.ptp(x_ticks):
+            kept.append(i)
+    ax.set_xticks(x_ticks[kept], [f"{tick:.10g}" for tick in ticks[kept]])
+    ax.xaxis.set_inverted(bool(x_grid[0] > x_grid[-1]))
+    if stress is not None:
+        entries.append((ax.axvline(float(covariate(use[column])), color=COLOURS[1], lw=1), "use"))
+    others = [f"{n} = {use[j]:g}" for j, n in enumerate(data.stress_names) if j != column]
+    y_label = data.time_name + (f", moved to {', '.join(others)}" if others else "")
+    axis = f"{data.stress_names[column]} ({type(fit.laws[column]).__name__} axis)"
+    return _label(ax, axis, y_label, entries)
+
+
+def residual_plot(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
+    """Plot all units together, each time divided by its fitted scale, on probability paper.
+
+    Points that bend away from the line speak against the distribution.
+    """
+    ax, data = _axes(ax), residuals(fit)
+    time, fraction = _positions(data)
+    low, high = _range([fraction])
+    (points,) = ax.plot(time, _height(fit, fraction), "o", color=COLOURS[0], ms=4)
+    ends = _height(fit, [low, high])
+    (line,) = ax.plot(np.exp(fit._vector[-2] * ends), ends, "-", color="black", lw=1)
+    _paper(ax, fit, low, high)
+    return _label(ax, data.time_name, "per cent failed", [(points, "all levels"), (line, "model")])
+
+
+def reliability_plot(
+    fit: Fit,
+    stress: ArrayLike | None = None,
+    *,
+    time: ArrayLike | None = None,
+    level: float = 0.95,
+    method: str = "likelihood",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Plot the fitted reliability at `stress`, with a pointwise band, over Kaplan–Meier.
+
+    At a tested level the steps are that level's own. Elsewhere they come from all the units,
+    moved to `stress` by the fitted law, and so cannot check that law. `time` sets the grid.
+    """
+    ax, use = _axes(ax), _one_stress(fit, stress)
+    here = (fit.data.stress == use).all(1) & (fit.data.count > 0)
+    data = fit.data[here] if here.any() else _moved(fit, fit.data, use)
+    last = np.where(data.status, data.upper, data.time).max()
+    if time is None:
+        end = min(1.1 * last, fit.model.quantile(0.995, use if use.size else None)) or 1
+        time = end * np.linspace(0, 1, 40) ** 1.5
+    grid = np.atleast_1d(numbers(time, "time"))
+    curve = _band(fit.reliability, grid, use, level=level, method=method)
+    (line,) = ax.plot(grid, curve.value, "-", color="black")
+    band = ax.fill_between(grid, curve.lower, curve.upper, color="0.5", alpha=0.2, lw=0)
+    start, drop, reliability = kaplan_meier(data).to_numpy().T
+    heights = np.append(1, reliability).repeat(2)  # sloping where only an interval is known
+    corners = np.concatenate([[0], np.column_stack([start, drop]).ravel(), [last]])
+    (steps,) = ax.plot(corners, heights, "-", color=COLOURS[0], lw=1.2)
+    ax.set_xlim(grid.min(), grid.max())
+    exact = ((data.upper == data.time) | (data.status == 0)).all()
+    name = ("Kaplan–Meier" if exact else "Turnbull") + ("" if here.any() else ",\nall levels moved")
+    entries = [(line, "fit"), (band, f"{level:.0%} band"), (steps, name)]
+    title = f"{', '.join(fit.data.stress_names)} = {_name(use)}" if use.size else ""
+    return _label(ax, fit.data.time_name, "reliability", entries, title=title)

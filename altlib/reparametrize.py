@@ -1,0 +1,287 @@
+"""Achcar and Fogo's method: choose a scale on which the likelihood of R is nearly normal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+from scipy.optimize import elementwise
+
+from ._engine import quantities
+from ._engine.profile import Profile
+from .errors import Array, DataError, numbers, plain, positive, probability, single, tails, whole
+from .fitting import Fit
+from .transforms import GuerreroJohnson, Identity, LogLog, Scale
+
+__all__ = [
+    "KnownShape",
+    "exact_misses",
+    "joint_lambda",
+    "joint_loglik",
+    "joint_skewness",
+    "kass_slate",
+    "profile_lambda",
+    "profile_skewness",
+    "signed_root",
+]
+
+Limits = tuple[Any, Any]
+
+
+@dataclass(frozen=True)
+class KnownShape:
+    """A Weibull test whose shape is known, which two numbers summarise.
+
+    `total_time` is the sum over all units of time ** shape. Under Type II censoring, twice it
+    over scale ** shape is χ² with twice `failures` degrees of freedom.
+
+    Examples
+    --------
+    >>> test = KnownShape(failures=8, total_time=5063)
+    >>> [round(limit, 3) for limit in test.exact_interval(500)]
+    [0.241, 0.711]
+    """
+
+    failures: int
+    total_time: Any
+    shape: float = 1.0
+
+    def __post_init__(self) -> None:
+        whole(self.failures, "failures")
+        positive(self.total_time, "total_time")
+        positive(self.shape, "shape")
+
+    @classmethod
+    def from_fit(cls, fit: Fit, stress: ArrayLike | None = None) -> "KnownShape":
+        """Summarise a Weibull or exponential fit at `stress`, as if its shape and law were known."""
+        require_exact_times(fit, ("weibull", "exponential"))
+        shape = float(fit.params.get("shape", 1))
+        levels = np.vstack([fit._form.points(np.zeros(()), stress)[1][:1], fit.data.stress])
+        location = fit._form.location(fit._vector, levels)
+        moved = fit.data.time * np.exp(location[0] - location[1:])
+        return cls(fit.data.failures, float(fit.data.count @ moved**shape), shape)
+
+    def hazard(self, time: ArrayLike) -> Any:
+        """Return the estimated cumulative hazard, −ln R, at `time`."""
+        return self.failures * positive(time, "time") ** self.shape / self.total_time
+
+    def reliability(self, time: ArrayLike) -> Any:
+        """Return the estimate of R at `time`."""
+        return plain(np.exp(-self.hazard(time)))
+
+    def _interior(self, time: ArrayLike) -> Any:
+        r = self.reliability(time)
+        if np.any((r < 1e-150) | (r > 1 - 1e-12)):
+            raise DataError("At this time R is 0 or 1 to many digits. Use exact_interval there.")
+        return r
+
+    def _pivots(self, level: float) -> Array:
+        tail = tails(level)[0]
+        return special.gammaincinv(self.failures, [1 - tail, tail]) / self.failures
+
+    def scale_interval(self, level: float = 0.95) -> Limits:
+        """Return the exact limits for the scale, which is the mean life if the shape is 1."""
+        mean = self.total_time / self.failures
+        lower, upper = (plain((mean / pivot) ** (1 / self.shape)) for pivot in self._pivots(level))
+        return lower, upper
+
+    def exact_interval(self, time: ArrayLike, level: float = 0.95) -> Limits:
+        """Return the exact limits for R at `time`."""
+        lower, upper = (plain(np.exp(-self.hazard(time) * pivot)) for pivot in self._pivots(level))
+        return lower, upper
+
+    def standard_error(self, time: ArrayLike, scale: Scale = Identity()) -> Any:
+        """Return the standard error of φ(R), from the observed information."""
+        r = self._interior(time)
+        return plain(scale.slope(r) / LogLog().slope(r) / np.sqrt(self.failures))
+
+    def normal_interval(
+        self, time: ArrayLike, scale: Scale = Identity(), level: float = 0.95
+    ) -> Limits:
+        """Return the normal approximation's limits on `scale`, mapped back to R."""
+        phi = scale(self._interior(time))
+        reach = -special.ndtri(tails(level)[0]) * self.standard_error(time, scale)
+        return plain(scale.inverse(phi - reach)), plain(scale.inverse(phi + reach))
+
+    def skewness(self, time: ArrayLike, scale: Scale = Identity()) -> Any:
+        """Return the standardised third derivative on `scale`: equations (4) and (13) of 1994a."""
+        r = self._interior(time)
+        bend = (scale.bend(r) + 1 / r) / LogLog().slope(r)
+        return plain(np.abs(3 * bend - 2) / np.sqrt(self.failures))
+
+    def guerrero_johnson_lambda(self, time: ArrayLike) -> Any:
+        """Return the λ at which the third derivative is zero: equation (14) of 1994a."""
+        hazard = self.hazard(time)
+        return plain((2 / 3 + hazard) * special.exprel(-hazard) - 1)
+
+    def aranda_ordaz_lambda(self, time: ArrayLike) -> Any:
+        """Return the Aranda-Ordaz λ with the least third derivative.
+
+        It solves λ·tanh(λ·logit(R)/2) = −λ_GJ. Just below R = ½ there is no solution, and the
+        best value is zero.
+        """
+        logit = special.logit(self._interior(time))
+        target = np.maximum(-self.guerrero_johnson_lambda(time) * logit / 2, 0)
+        root = elementwise.find_root(
+            lambda x, t: x * np.tanh(x) - t, (0, target + 1), args=(target,)
+        )
+        return plain(2 * root.x / np.maximum(np.abs(logit), 1e-300))
+
+
+def require_exact_times(fit: Fit, distributions: tuple[str, ...]) -> None:
+    """Refuse a fit for which the closed forms of the papers do not hold."""
+    if fit.distribution not in distributions:
+        raise DataError(f"This needs a fit of the {' or '.join(distributions)} distribution.")
+    if ((fit.data.upper > fit.data.time) & (fit.data.status == 1)).any():
+        raise DataError("This needs exact failure times. For intervals, use fit.reliability.")
+
+
+def exact_misses(
+    interval: Callable[[KnownShape, float], Limits], failures: int, reliability: float
+) -> tuple[float, float]:
+    """Return the exact chances that an interval lies above, and below, the true reliability.
+
+    `interval(test, time)` gives the limits. A Type II test's total time has a gamma distribution,
+    so each chance is the gamma probability of the totals at which that limit misses.
+    """
+    time = -np.log(single(probability(reliability, "reliability"), "reliability"))
+    grid = special.expit(np.linspace(-15, 15, 601))
+
+    def chance(side: int) -> float:
+        def miss(u: Any) -> Any:
+            test = KnownShape(failures, special.gammaincinv(whole(failures, "failures"), u))
+            return (interval(test, time)[side] - reliability) * (1 - 2 * side)
+
+        usable = grid[special.gammaincinv(failures, grid) > failures * time / 300]
+        missed = miss(usable) > 0
+        cuts = [optimize.brentq(miss, *usable[i : i + 2]) for i in np.flatnonzero(np.diff(missed))]
+        return float(np.diff([0, *cuts, 1])[int(not missed[0]) :: 2].sum())
+
+    return chance(0), chance(1)
+
+
+def _profile(fit: Fit, time: float, stress: ArrayLike | None, copies: int = 1) -> Profile:
+    flat, levels, _ = fit._form.points(np.array(single(positive(time, "time"), "time")), stress)
+    single(flat, "The time at one stress")
+    profile = fit._profile(
+        quantities.reliability(fit._frame, levels, flat).take(np.zeros(copies, int))
+    )
+    if not -5.8 < profile.estimate[0] < 27:
+        raise DataError("At this time R is 0 or 1 to many digits. Choose a time nearer the data.")
+    return profile
+
+
+def signed_root(
+    fit: Fit, reliability: ArrayLike, time: float, stress: ArrayLike | None = None
+) -> Any:
+    """Return the height of a t-plot at each `reliability`: equation (18) of 1994a.
+
+    It is the root of twice the drop in the profile log-likelihood, negative below the estimate.
+    Plotted against φ(R), it is straight where the likelihood is normal on that scale.
+    """
+    r = probability(reliability, "reliability")
+    return plain(-_profile(fit, time, stress, r.size).root(LogLog()(r.ravel())).reshape(r.shape))
+
+
+def profile_lambda(fit: Fit, time: float, stress: ArrayLike | None = None) -> float:
+    """Return the Guerrero–Johnson λ that zeroes the third derivative of the profile for R."""
+    return float(_profile(fit, time, stress).guerrero_johnson_scale()[2][0])
+
+
+def profile_skewness(
+    fit: Fit, time: float, stress: ArrayLike | None = None, scale: Scale = Identity()
+) -> float:
+    """Return the standardised third derivative of the profile log-likelihood of φ(R)."""
+    logit, error, lam = (part[0] for part in _profile(fit, time, stress).guerrero_johnson_scale())
+    r = special.expit(logit)
+    return float(3 * error * r * (1 - r) * abs(scale.bend(r) - GuerreroJohnson(lam).bend(r)))
+
+
+def joint_loglik(
+    fit: Fit, reliability: ArrayLike, time: float, stress: ArrayLike | None = None, **others: Any
+) -> Any:
+    """Return the log-likelihood with R at `time` in place of the intercept or scale.
+
+    `others` gives values for the other parameters, by name. Any left out stay at their estimates.
+    """
+    first, form = next(iter(fit.params.index)), fit._form
+    if first in others or first in fit.fixed:
+        raise DataError(f"The reliability takes the place of {first}, which cannot also be set.")
+    r = probability(reliability, "reliability")
+    shape = np.broadcast_shapes(r.shape, *map(np.shape, others.values()))
+    vectors = fit._vectors(others, shape)
+    levels = form.points(np.zeros(()), stress)[1]
+    w = form.family.from_hazard(-np.log(np.broadcast_to(r, shape).ravel()), vectors[:, -1])
+    log_quantile = form.location(vectors, levels)[:, 0] + vectors[:, -2] * w
+    vectors[:, 0] += np.log(positive(time, "time")) - log_quantile
+    return plain(fit._loglik(vectors).reshape(shape))
+
+
+def kass_slate(information: ArrayLike, third: ArrayLike) -> float:
+    """Return Kass and Slate's summary m²B̄² for m parameters: equation (10) of 1994b.
+
+    `information` is the m × m observed information, and `third` the m × m × m third derivatives
+    of the log-likelihood. With one parameter it is the square of the standardised derivative.
+    """
+    matrix, cube = np.atleast_2d(numbers(information, "information")), numbers(third, "third")
+    size = len(matrix)
+    if matrix.shape != (size, size) or cube.size != size**3 or not np.isfinite(cube).all():
+        raise DataError("Give finite arrays: information of m × m, and third of m × m × m.")
+    if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] <= 0:
+        raise DataError("information must be positive definite. Evaluate it at the maximum.")
+    cov = np.linalg.inv(matrix)
+    trace = np.einsum("abc,ab->c", cube.reshape(size, size, size), cov)
+    return float(trace @ cov @ trace)
+
+
+def _joint_summary(fit: Fit, time: float, stress: ArrayLike | None) -> Callable[[Scale], float]:
+    """Differentiate once, with R on the log(−log) scale; the chain rule gives any other scale."""
+    profile = _profile(fit, time, stress)
+    names = [name for name in fit.params.index[1:] if name not in fit.fixed]
+    centre = np.append(profile.estimate, fit.params[names])
+    step = 0.02 * np.append(profile.standard_error(), np.sqrt(np.diag(fit.cov.loc[names, names])))
+
+    def loglik(x: Array) -> Array:
+        others = dict(zip(names, np.moveaxis(centre + step * x, -1, 0)[1:], strict=True))
+        r = LogLog().inverse(centre[0] + step[0] * x[..., 0])
+        return joint_loglik(fit, r, time, stress, **others)
+
+    def derivative(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+        moves = np.eye(len(centre))[:, None] * np.array([-2, -1, 1, 2])[:, None]
+
+        def slope(x: Array) -> Array:
+            return (
+                np.tensordot(function(x[..., None, None, :] + moves), [1, -8, 8, -1], (x.ndim, 0))
+                / 12
+            )
+
+        return slope
+
+    origin, first = np.zeros(len(centre)), np.eye(len(centre))[0]
+    second = derivative(derivative(loglik))
+    hessian, third = second(origin), derivative(second)(origin)
+    term = np.einsum("a,b,c->abc", hessian[0], first, first)
+    term = term + term.transpose(1, 0, 2) + term.transpose(1, 2, 0)
+    r = LogLog().inverse(centre[0])
+
+    def summary(scale: Scale) -> float:
+        bend = step[0] * (scale.bend(r) - LogLog().bend(r)) / LogLog().slope(r)
+        return kass_slate(-hessian, third - bend * term)
+
+    return summary
+
+
+def joint_skewness(
+    fit: Fit, time: float, stress: ArrayLike | None = None, scale: Scale = Identity()
+) -> float:
+    """Return `kass_slate` for φ(R) together with all the fit's other free parameters."""
+    return _joint_summary(fit, time, stress)(scale)
+
+
+def joint_lambda(fit: Fit, time: float, stress: ArrayLike | None = None) -> float:
+    """Return the Guerrero–Johnson λ that minimises `joint_skewness`, which is a parabola in λ."""
+    summary = _joint_summary(fit, time, stress)
+    below, middle, above = (summary(GuerreroJohnson(lam)) for lam in (-1, 0, 1))
+    return (below - above) / (2 * (below - 2 * middle + above))

@@ -1,0 +1,130 @@
+"""Time altlib beside R's survreg, surpyval and lifelines. A missing peer is left out.
+
+    python tests/benchmarks/speed.py
+
+Each time is the best of five rounds, from arrays to a fit with its covariance.
+"""
+
+import importlib.util
+import shutil
+import subprocess
+import tempfile
+import timeit
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import altlib
+
+
+def seconds(job: Callable[[], Any], repeats: int = 1) -> float:
+    return min(timeit.repeat(job, number=repeats, repeat=5)) / repeats
+
+
+def megabytes(job: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def weibull_test(rows: int) -> pd.DataFrame:
+    stress = np.resize([10.0, 20, 30, 40], rows)
+    life = np.random.default_rng(1).weibull(2, rows) * 1e4 / stress**1.5
+    return pd.DataFrame({"time": life.clip(max=300), "status": 1 * (life < 300), "stress": stress})
+
+
+def ours(table: pd.DataFrame, distribution: str, law: Any) -> Callable[[], altlib.Fit]:
+    arrays = [table[name].to_numpy() for name in ("time", "status", "stress")]
+
+    def job() -> altlib.Fit:
+        fit = altlib.fit(altlib.LifeData(*arrays), distribution, law)
+        fit.cov  # noqa: B018 (computed on demand, and the peers compute theirs)
+        return fit
+
+    return job
+
+
+def survreg(table: pd.DataFrame, repeats: int) -> dict[str, tuple[float, float]]:
+    if not shutil.which("Rscript"):
+        return {}
+    with tempfile.TemporaryDirectory() as folder:
+        table.to_csv(file := Path(folder, "test.csv"), index=False)
+        command = ["Rscript", str(Path(__file__).with_name("survreg.R")), str(file), str(repeats)]
+        took, loglik = subprocess.check_output(command, text=True).split()
+    return {"survreg": (float(took), float(loglik))}
+
+
+def python_peers(table: pd.DataFrame, gamma: bool) -> dict[str, tuple[float, float]]:
+    table = table if gamma else table.assign(stress=np.log(table["stress"]))
+    jobs = {}
+    if importlib.util.find_spec("surpyval"):
+        import surpyval
+
+        model = surpyval.AFT(surpyval.GeneralizedGamma if gamma else surpyval.Weibull)
+        time, stress, censored = (
+            table["time"].values,
+            table[["stress"]].values,
+            1 - table["status"].values,
+        )
+        jobs["surpyval"] = lambda: -model.fit(x=time, Z=stress, c=censored).neg_ll()
+    if importlib.util.find_spec("lifelines"):
+        import lifelines
+
+        fitter = lifelines.GeneralizedGammaRegressionFitter if gamma else lifelines.WeibullAFTFitter
+        terms = {"regressors": {"mu_": "stress", "sigma_": "1", "lambda_": "1"}} if gamma else {}
+        jobs["lifelines"] = lambda: fitter().fit(table, "time", "status", **terms).log_likelihood_
+    return {name: (seconds(job), job()) for name, job in jobs.items()}
+
+
+def report(job: str, took: float, loglik: float, peers: dict[str, tuple[float, float]]) -> None:
+    print(f"{job}: {1e3 * took:.4g} ms")
+    for name, (theirs, maximum) in peers.items():
+        ratio = f"{theirs / took:.1f} times as long"
+        print(
+            f"    {name}: {1e3 * theirs:.4g} ms, {ratio}; its maximum less ours {maximum - loglik:.1e}"
+        )
+
+
+def main() -> None:
+    small = weibull_test(40)
+    job, r = ours(small, "weibull", altlib.Power()), survreg(small, 500)
+    fit = job()
+    report("Weibull, 40 rows", seconds(job, 500), fit.loglik, r | python_peers(small, False))
+    report(
+        "bootstrap, each refit", seconds(lambda: fit.bootstrap(10_000, rng=1)) / 1e4, fit.loglik, r
+    )
+    for count in (10_000, 1_000_000):
+        print(
+            f"    {count:,} replicates: {megabytes(lambda n=count: fit.bootstrap(n, rng=1)):.0f} MB"
+        )
+    for ask, at in ((fit.quantile, 0.1), (fit.reliability, 300)):
+        took = seconds(lambda ask=ask, at=at: ask(at, 5, method="calibrated", rng=1))
+        print(f"calibrated {ask.__name__}, 40 rows: {1e3 * took:.0f} ms")
+
+    for rows in (100_000, 1_000_000):
+        large = weibull_test(rows)
+        job = ours(large, "weibull", altlib.Power())
+        report(f"Weibull, {rows:,} rows", seconds(job), job().loglik, survreg(large, 1))
+        print(f"    {megabytes(job):.0f} MB")
+        with tempfile.TemporaryDirectory() as folder:
+            large.to_csv(file := Path(folder, "test.csv"), index=False)
+            took = seconds(lambda: altlib.read(file, time="time", status="status", stress="stress"))  # noqa: B023
+        print(f"    reading them from CSV: {took:.2f} s")
+
+    params = {"intercept": 6.1, "slope": -0.06, "sigma": 1.5, "lambda": 1.3}
+    truth = altlib.Model("generalized_gamma", altlib.LogLinear(), params=params)
+    data = altlib.simulate(truth, altlib.Plan([10, 15], units=150, stop=650), rng=1)
+    table = pd.DataFrame({"time": data.time, "status": data.status, "stress": data.stress[:, 0]})
+    table = table.loc[table.index.repeat(data.count.astype(int))].reset_index(drop=True)
+    job = ours(table, "generalized_gamma", altlib.LogLinear())
+    report("generalized gamma, 300 rows", seconds(job, 10), job().loglik, python_peers(table, True))
+
+
+if __name__ == "__main__":
+    main()
