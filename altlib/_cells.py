@@ -26,6 +26,7 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 PATTERNS = {".": _pattern(r"\.", ","), ",": _pattern(",", r"\.")}
 TIDY = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+TIDY |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # full-width characters
 
 
 class Column:

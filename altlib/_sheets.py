@@ -16,7 +16,7 @@ from .errors import DataError
 SIZE_LIMIT = 400_000_000  # bytes, of a file and of a workbook once unpacked
 HEADER_SEARCH = 200  # rows
 # A file does not say which code page it is in. These are tried until the column names appear.
-CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman", "cp932", "gbk")
+CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman", "cp932", "gbk", "cp949")
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,6 +35,7 @@ class Sheet(NamedTuple):
     names: list[str]  # the wanted ones, as the file spells them
     columns: list[Any]
     lines: Sequence[Any]
+    first_row: Sequence[Any]  # all its cells, to tell a row of units from a row of data
     place: str = "line"
     point_is_decimal: bool = False  # whether 1.234 is safe to read with nothing to confirm it
 
@@ -86,6 +87,7 @@ def _collect(rows: Iterable[Row], header: Row, wanted: Sequence[str], ragged: bo
     width = len(names)
     named = max(j for j, name in enumerate(names) if not blank(name)) + 1
     columns: list[list[Any]] = [[] for _ in positions]
+    first_row: Sequence[Any] = []
     lines, pairs = [], list(zip(columns, positions, strict=True))
     for line, cells in rows:
         if len(cells) != width:
@@ -101,11 +103,12 @@ def _collect(rows: Iterable[Row], header: Row, wanted: Sequence[str], ragged: bo
                 )
             cells = [*cells, *[None] * (width - len(cells))]
         if line > start and not (blank(cells[positions[0]]) and all(map(blank, cells))):
+            first_row = first_row or cells
             lines.append(line)
             for column, position in pairs:
                 column.append(cells[position])
     labels = ["" if name is None else str(name).strip() for name in names]
-    return Sheet(labels, [labels[j] for j in positions], columns, lines)
+    return Sheet(labels, [labels[j] for j in positions], columns, lines, first_row)
 
 
 def _refuse_size(size: int, what: str) -> None:
@@ -158,6 +161,8 @@ def _decodings(raw: bytes | str, encoding: str | None) -> Iterator[str]:
         else:
             if name == "utf-8":
                 return
+    if not marked:  # a stray byte in a label need not spoil a UTF-8 file
+        yield raw.decode("utf-8", errors="replace")
 
 
 def _text_rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
@@ -191,7 +196,7 @@ def _read_text(raw: bytes | str, wanted: Sequence[str], encoding: str | None) ->
                 best = (score, header, text, separator)
         if best and best[0][0] == len(wanted):
             break
-    if best is None or "\0" in best[2][:1000]:
+    if best is None or (best[0][0] < len(wanted) and "\0" in best[2][:1000]):
         raise DataError("This is not a text file or an xlsx workbook. Save it as CSV or xlsx.")
     _, header, text, separator = best
     # Title rows are free text, so blank them rather than hold them to the rules of quoting.

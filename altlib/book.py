@@ -69,6 +69,12 @@ def percent(fraction: float, decimals: int = 1) -> str:
     return f"{100 * fraction:z.{decimals}f}%"
 
 
+def bow(ax: Any) -> float:
+    """Return how far a plot's first curve strays, vertically, from its best straight line."""
+    x, y = ax.lines[0].get_data()
+    return float(np.abs(y - np.polynomial.Polynomial.fit(x, y, 1)(x)).max())
+
+
 def quote(**values: Any) -> None:
     """Store values for the text to quote with `glue:text`. Floats keep three digits."""
     for name, value in values.items():

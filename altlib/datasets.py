@@ -1,19 +1,25 @@
 """The data sets of the book. `data/README.md` gives the source and the units of each."""
 
 from importlib import resources
+from pathlib import Path
 
 import pandas as pd
 
 from .errors import one_of
 from .lifedata import LifeData
 
-__all__ = ["load", "names"]
+__all__ = ["example_file", "load", "names"]
 
 
 def names() -> list[str]:
     """Return the names that `load` accepts."""
     files = (resources.files("altlib.data") / "observed").iterdir()
     return sorted(file.name.removesuffix(".csv") for file in files if file.name.endswith(".csv"))
+
+
+def example_file() -> Path:
+    """Return the path of a small made-up spreadsheet, for trying `altlib.read`."""
+    return Path(str(resources.files("altlib.data") / "example.csv"))
 
 
 def load(name: str) -> LifeData:

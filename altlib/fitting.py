@@ -16,8 +16,8 @@ from ._engine.calibration import Calibration, check_replicates
 from ._engine.frame import standardise
 from ._engine.likelihood import loglik
 from ._engine.maximum import covariance
-from ._engine.sampling import BATCH_ROWS
 from ._engine.profile import Profile
+from ._engine.sampling import BATCH_ROWS
 from ._observed_plan import observed_plan
 from ._summary import Summary
 from .errors import Array, DataError, Seed, numbers, one_of, plain, probability, tails, warn
@@ -69,7 +69,7 @@ def fit(
     >>> print(motors.params["activation_energy"].round(2))
     0.84
     >>> motors.quantile(0.1, stress=130)
-    22800 (14200, 39220): 95% likelihood interval
+    22800 (13330, 37640): 95% likelihood interval
     """
     return Fit(data, Form(distribution, law), {} if fixed is None else fixed, plan)
 
@@ -118,6 +118,8 @@ class Fit:
             )
         if not isinstance(plan, Plan | None):
             raise DataError(f"plan must be a Plan, not a {type(plan).__name__}.")
+        if not form.laws and data.stress_names and len(data._levels[0]) == 1:
+            data = data.pooled()  # one level is one sample
         self._frame, self._samples = standardise(data, form, form.vector(fixed, "fixed"))
         for law, column in zip(form.laws, data.stress.T, strict=True):
             if doubt := law.doubt(column):

@@ -116,7 +116,7 @@ def as_laws(law: Laws) -> tuple[Law, ...]:
 def design(laws: Sequence[Law], stress: Array) -> tuple[Array, Array | float]:
     """Return the design matrix, with a row for the intercept and each law, and the offset."""
     if stress.shape[1] != len(laws):
-        cure = "one law for each, such as Power(), or leave the stress out to pool the units"
+        cure = "one law for each, such as Power(), or fit data.pooled() to ignore the stress"
         raise DataError(
             f"The number of stress columns is {stress.shape[1]} and the number of laws is "
             f"{len(laws)}. Give {cure if stress.shape[1] else 'a stress for each law'}."

@@ -55,7 +55,8 @@ class Entry:
             return str(self)
         sign = {"erratum": " ✗", "unexplained": " ?", "illegible": "…"}.get(self.verdict, "")
         text = html.escape(f"[{self.printed}{sign}]")
-        return f'{self} <span class="printed {self.verdict}" title="{self.verdict}">{text}</span>'
+        printed = f'<span class="printed {self.verdict}" title="{self.verdict}">{text}</span>'
+        return f'<span class="compared">{self} {printed}</span>'
 
 
 def _fault(

@@ -123,6 +123,10 @@ class LifeData:
             stress_names=self.stress_names,
         )
 
+    def pooled(self) -> "LifeData":
+        """Return the same units as one sample, with no stress."""
+        return LifeData(self.time, upper=self.upper, count=self.count, time_name=self.time_name)
+
     @property
     def status(self) -> Array:
         """1 for each row that failed, exactly or within an interval, and 0 for the others."""
@@ -175,6 +179,8 @@ class LifeData:
 
     def _text(self) -> pd.DataFrame:
         table = self.summary()
+        for name in ("shortest time", "longest time"):
+            table[name] = table[name].map(lambda time: float(f"{time:.6g}"))
         if self.stress_names:
             table = table.reset_index(allow_duplicates=True)
         return table.map("{:.10g}".format)

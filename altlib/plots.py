@@ -13,11 +13,13 @@ from .fitting import Fit
 from .intervals import Estimate
 from .lifedata import LifeData
 from .nonparametric import kaplan_meier
+from .reparametrize import signed_root
+from .transforms import Identity, LogLog, Scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["life_stress_plot", "probability_plot", "reliability_plot", "residual_plot"]
+__all__ = ["life_stress_plot", "probability_plot", "reliability_plot", "residual_plot", "t_plot"]
 
 # Okabe and Ito's colours, which stay distinct with colour blindness. Markers differ as well.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666", "#882255"]
@@ -276,3 +278,29 @@ def reliability_plot(
     entries = [(line, "fit"), (band, f"{level:.0%} band"), (steps, name)]
     title = f"{', '.join(fit.data.stress_names)} = {_name(use)}" if use.size else ""
     return _label(ax, fit.data.time_name, "reliability", entries, title=title)
+
+
+def t_plot(
+    fit: Fit,
+    time: float,
+    stress: ArrayLike | None = None,
+    scale: Scale = Identity(),
+    *,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Plot the signed likelihood root for R at `time` against φ(R), over its 99% interval.
+
+    The dashed line is what the normal approximation on that scale takes it to be.
+    """
+    ax, ends = _axes(ax), fit.reliability(time, stress, level=0.99)
+    r = LogLog().inverse(
+        np.linspace(*LogLog()(np.clip([ends.lower, ends.upper], 1e-12, 1 - 1e-12)), 61)
+    )
+    ax.plot(scale(r), signed_root(fit, r, time, stress), "-", color=COLOURS[0], label="likelihood")
+    near = LogLog().inverse(LogLog()(ends.value) + np.array([-1e-3, 1e-3]))
+    slope = np.diff(signed_root(fit, near, time, stress)) / np.diff(scale(near))
+    normal = slope * (scale(r) - scale(ends.value))
+    ax.plot(scale(r), normal, "--", color="0.3", lw=1, label="normal approximation")
+    ax.set(xlabel="R" if scale == Identity() else "φ", ylabel="signed root", ylim=(-3.2, 3.2))
+    ax.locator_params(axis="x", nbins=5)
+    return ax

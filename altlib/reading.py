@@ -88,7 +88,7 @@ def read(
         table = _from_frame(source, wanted)
     else:
         table = read_sheet(source, wanted, sheet, encoding, blanks_count=upper is not None)
-    skip = int(len(table.lines) > 0 and _is_units_row([column[0] for column in table.columns]))
+    skip = int(len(table.lines) > 0 and _starts_with_units(table))
     if len(table.lines) == skip:
         raise DataError("There are no rows of data below the header. Check the file.")
     columns = [
@@ -109,12 +109,26 @@ def _from_frame(frame: pd.DataFrame, wanted: list[Any]) -> Sheet:
     frame = frame[~(frame.isna() | frame.eq("")).all(axis=1)]
     header = [str(name) for name in frame.columns]
     columns = [frame.iloc[:, j].astype(object).to_numpy() for j in positions]
-    return Sheet(header, [header[j] for j in positions], columns, frame.index, "row", True)
+    return Sheet(
+        header,
+        [header[j] for j in positions],
+        columns,
+        frame.index,
+        frame.head(1).to_numpy().ravel(),
+        "row",
+        True,
+    )
 
 
-def _is_units_row(cells: list[Any]) -> bool:
-    """Whether a first row names units. A row with a number or a status in it is data."""
-    texts = [key(cell) for cell in cells if not (blank(cell) or pd.isna(cell))]
+def _starts_with_units(table: Sheet) -> bool:
+    """Whether the first row names units. A row with a number or a status in it is data."""
+
+    def words(cells: Sequence[Any]) -> list[str]:
+        return [key(cell) for cell in cells if not (blank(cell) or pd.isna(cell) is True)]
+
+    if not "".join(words(table.first_row)).strip("-–—"):
+        return True  # dashes for "no unit", or a rule under the header
+    texts = words([column[0] for column in table.columns])
     if any(re.fullmatch(r"[-+]?[\d.,]+(e.*)?[*+]?", text) for text in texts):
         return False
     named = [text for text in texts if UNIT.fullmatch(text)]

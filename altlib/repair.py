@@ -15,8 +15,20 @@ from numpy.typing import ArrayLike
 
 from ._engine.calibration import check_replicates, simulated_quantile
 from ._engine.sampling import generator
-from .errors import Array, DataError, FitError, Seed, numbers, one_of, plain, positive, require
-from .errors import single, tails, whole
+from .errors import (
+    Array,
+    DataError,
+    FitError,
+    Seed,
+    numbers,
+    one_of,
+    plain,
+    positive,
+    require,
+    single,
+    tails,
+    whole,
+)
 from .intervals import Estimate
 from .model import Model
 

@@ -162,12 +162,15 @@ def exact_misses(
     return chance(0), chance(1)
 
 
-def _profile(fit: Fit, time: float, stress: ArrayLike | None, copies: int = 1) -> Profile:
-    flat, levels, _ = fit._form.points(np.array(single(positive(time, "time"), "time")), stress)
-    single(flat, "The time at one stress")
-    profile = fit._profile(
-        quantities.reliability(fit._frame, levels, flat).take(np.zeros(copies, int))
-    )
+def _reliability(fit: Fit, time: float, stress: ArrayLike | None) -> quantities.Reliability:
+    flat, levels, _ = fit._form.points(positive(time, "time"), stress)
+    if len(flat) != 1:
+        raise DataError("Give one time and one stress.")
+    return quantities.reliability(fit._frame, levels, flat)
+
+
+def _profile(fit: Fit, time: float, stress: ArrayLike | None) -> Profile:
+    profile = fit._profile(_reliability(fit, time, stress))
     if not -5.8 < profile.estimate[0] < 27:
         raise DataError("At this time R is 0 or 1 to many digits. Choose a time nearer the data.")
     return profile
@@ -182,7 +185,8 @@ def signed_root(
     Plotted against φ(R), it is straight where the likelihood is normal on that scale.
     """
     r = probability(reliability, "reliability")
-    return plain(-_profile(fit, time, stress, r.size).root(LogLog()(r.ravel())).reshape(r.shape))
+    profile = fit._profile(_reliability(fit, time, stress).take(np.zeros(r.size, int)))
+    return plain(-profile.root(LogLog()(r.ravel())).reshape(r.shape))
 
 
 def profile_lambda(fit: Fit, time: float, stress: ArrayLike | None = None) -> float:

@@ -12,8 +12,12 @@ from .newton import MAX_STEPS, Peak, maximise
 
 # By λ = ±12 the generalized gamma is all but its limit, a distribution with a sharp end point.
 LAMBDA_LIMIT = 12.0
-LAMBDA_GRID = np.array([-LAMBDA_LIMIT, -6, -3, -1.5, -0.7, 0, 0.7, 1.5, 3, 6, LAMBDA_LIMIT])
-SHARP = 0.35  # a simulated sample whose λ has a smaller standard error is not scanned
+_HALF_GRID = np.array([0.7, 1.5, 3, 5, 8.5, LAMBDA_LIMIT])
+LAMBDA_GRID = np.concatenate([-_HALF_GRID[::-1], [0], _HALF_GRID])
+# A simulated sample whose λ has a smaller standard error than this is not scanned for a second
+# peak. In trials the scan found one only where that error was above 0.45.
+SHARP = 0.4
+STARTS = 3
 
 
 class Pin(NamedTuple):
@@ -151,17 +155,20 @@ def scan(frame: Frame, samples: Samples, count: int, pin: Pin | None = None) -> 
 
 
 def polish(frame: Frame, samples: Samples, grid: Peak, pin: Pin | None = None) -> Peak:
-    """Return the highest point reached by freeing λ from the best two points of each scan.
+    """Return the highest point reached by freeing λ from the best points of each scan.
 
     It counts as found only if it stands above both ends of the scan.
     """
     values = grid.value.reshape(-1, len(LAMBDA_GRID))
     problems = np.arange(len(values))
-    rows = np.repeat(problems, 2)
-    best = rows * len(LAMBDA_GRID) + np.argsort(-values, axis=1)[:, :2].ravel()
+    rows = np.repeat(problems, STARTS)
+    # Local peaks go first, so that a level stretch cannot take all the places.
+    padded = np.pad(values, [(0, 0), (1, 1)], constant_values=-np.inf)
+    local = values > np.maximum(padded[:, :-2], padded[:, 2:]) + 1e-6
+    best = rows * len(LAMBDA_GRID) + np.lexsort((-values, ~local))[:, :STARTS].ravel()
     pins = None if pin is None else pin.take(rows)
     peak = climb(frame, samples.take(rows), grid.theta[best], pins)
-    peak = peak.take(2 * problems + peak.value.reshape(-1, 2).argmax(1))
+    peak = peak.take(STARTS * problems + peak.value.reshape(-1, STARTS).argmax(1))
     return peak._replace(found=peak.found & (peak.value > values[:, [0, -1]].max(1) + 1e-6))
 
 

@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test lint outputs students
+
+book: $(READY)  ## Rerun every chapter, and write _build/html/index.html
+	$(BIN)/jupyter-book build . -W --keep-going --all
+
+test: $(READY)  ## Unit tests, doctests, nbval on every notebook, and the browser test
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+outputs: $(READY)  ## Rerun the notebooks and store their outputs; ONLY="primer planning" picks some
+	$(BIN)/python chapters/_tools/store_outputs.py $(ONLY)
+
+students: $(READY)  ## Write the notebooks without their solutions to _build/students
+	$(BIN)/python chapters/_tools/students.py
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	touch $@

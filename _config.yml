@@ -1,0 +1,38 @@
+title: Accelerated Life Testing
+author: the altlib authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", "build", "tests"]
+bibtex_bibfiles: [chapters/references.bib]
+
+execute:
+  execute_notebooks: force  # a cache would miss changes in altlib
+  timeout: 600
+  stderr_output: error
+
+launch_buttons:
+  notebook_interface: ""
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+  local_extensions:
+    scorecard: chapters/_tools
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    default_role: literal
+    html_css_files: [book.css]
+    html_static_path: [chapters/_static]
+    html_theme_options:
+      navbar_persistent: []  # or there are two search bars
+      home_page_in_toc: true
+    napoleon_use_ivar: true
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
+    nb_merge_streams: true
+    toc_object_entries_show_parents: hide

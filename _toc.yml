@@ -1,0 +1,32 @@
+format: jb-book
+root: chapters/index
+parts:
+  - caption: Foundations
+    numbered: 1
+    chapters:
+      - file: chapters/primer
+  - caption: Five papers
+    numbered: 1
+    chapters:
+      - file: chapters/achcar-fogo-1994a
+      - file: chapters/achcar-fogo-1994b
+      - file: chapters/rodrigues-1991
+      - file: chapters/diana-giordan-2003
+      - file: chapters/fan-chen
+  - caption: Practice
+    numbered: 1
+    chapters:
+      - file: chapters/intervals
+      - file: chapters/planning
+      - file: chapters/real-tests
+      - file: chapters/your-data
+  - caption: Reference
+    chapters:
+      - file: chapters/scorecard
+      - file: chapters/notation
+      - file: chapters/teaching
+      - file: chapters/verification
+      - file: chapters/engine
+      - file: chapters/api
+      - file: chapters/data
+      - file: chapters/bibliography

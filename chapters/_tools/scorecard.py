@@ -1,0 +1,143 @@
+"""A Sphinx extension that fills the scorecard and the front page from the build's own run.
+
+Each paper chapter leaves its ledger in the metadata of an output. The two pages are read last,
+and their markers, such as <!-- scorecard: counts -->, are replaced by Markdown.
+"""
+
+import csv
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+
+from altlib.ledger import VERDICTS
+
+PAGES = ["chapters/index", "chapters/scorecard"]
+PAPERS = {
+    "achcar-fogo-1994a": "Achcar and Fogo (1994a)",
+    "achcar-fogo-1994b": "Achcar and Fogo (1994b)",
+    "rodrigues-1991": "Rodrigues (1991)",
+    "diana-giordan-2003": "Diana and Giordan (2003)",
+    "fan-chen": "Fan and Chen",
+}
+FRONT_FIGURE = ("intervals", "i-fig-base")
+COLUMNS = ["source", "item", "printed", "computed", "verdict", "note"]
+
+Row = dict[str, Any]
+
+
+def executed_cells(app: Sphinx, chapter: str) -> list[Row]:
+    path = Path(app.env.mystnb_config.output_folder, "chapters", f"{chapter}.ipynb")
+    return json.loads(path.read_text(encoding="utf-8"))["cells"]
+
+
+def ledger_rows(app: Sphinx) -> Iterator[Row]:
+    for listed in Path(app.srcdir, "data", "printed").glob("*.csv"):
+        if listed.stem not in PAPERS:
+            raise ExtensionError(f"Add {listed.stem} to PAPERS in {Path(__file__).name}.")
+    for paper in PAPERS:
+        outputs = (
+            output for cell in executed_cells(app, paper) for output in cell.get("outputs", [])
+        )
+        rows = [row for output in outputs for row in output.get("metadata", {}).get("ledger", [])]
+        if not rows:
+            raise ExtensionError(f"The chapter {paper} did not close its ledger.")
+        yield from rows
+
+
+def is_equation(row: Row) -> bool:
+    return row["item"].startswith("eq")
+
+
+def table(head: list[str], rows: list[list[Any]]) -> str:
+    lines = [head, ["---"] * len(head), *rows]
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def headline(rows: list[Row]) -> str:
+    count = Counter(row["verdict"] for row in rows if not is_equation(row))
+    return (
+        f"Of the {count.total()} numbers that the papers print, {count['reproduced']} come out to "
+        f"the last digit, and {count['rounding'] + count['simulation']} within rounding or Monte "
+        f"Carlo error. We show {count['erratum']} to be wrong, cannot explain "
+        f"{count['unexplained']}, and can only partly check "
+        f"{count['unpublished'] + count['illegible']}."
+    )
+
+
+def counts(rows: list[Row]) -> str:
+    numbers = [row for row in rows if not is_equation(row)]
+    groups = {
+        f"{{doc}}`{name} <{paper}>`": [r for r in rows if r["source"] == paper]
+        for paper, name in PAPERS.items()
+    }
+    groups = {name + " †" * is_equation(group[0]): group for name, group in groups.items()}
+    tallies = [Counter(row["verdict"] for row in group) for group in [*groups.values(), numbers]]
+    lines = [[verdict, *(tally[verdict] or "–" for tally in tallies)] for verdict in VERDICTS]
+    lines.append(["**all**", *(f"**{tally.total()}**" for tally in tallies)])
+    return table(["verdict", *groups, "all printed numbers"], lines)
+
+
+def differences(rows: list[Row]) -> str:
+    parts = []
+    for paper, name in PAPERS.items():
+        causes = defaultdict(list)
+        for row in rows:
+            if row["source"] == paper and row["verdict"] not in ("reproduced", "simulation"):
+                causes[row["verdict"], row["note"]].append(row)
+        parts += [f"### {name}"] * bool(causes)
+        for (verdict, note), group in sorted(causes.items(), key=lambda c: c[0][0] != "erratum"):
+            lines = []
+            for row in group:
+                digits = 4 if verdict == "illegible" else len(row["printed"].partition(".")[2]) + 1
+                link = f"{{ref}}`{row['item']} <{row['where']}>`"
+                lines.append([link, row["printed"], f"{row['computed']:.{digits}f}"])
+            parts += [
+                f"**{verdict.title()}.** {note}",
+                table(["item", "printed", "computed"], lines),
+            ]
+    return "\n\n".join(parts)
+
+
+def figure(app: Sphinx) -> str:
+    chapter, name = FRONT_FIGURE
+    for cell in executed_cells(app, chapter):
+        options = cell["metadata"].get("mystnb", {})
+        if options.get("figure", {}).get("name") == name:
+            image = "".join(cell["outputs"][0]["data"]["image/png"]).replace("\n", "")
+            alt, caption = options["image"]["alt"], options["figure"]["caption"]
+            return f"```{{figure}} data:image/png;base64,{image}\n:alt: {alt}\n\n{caption}\n```"
+    raise ExtensionError(f"The chapter {chapter} has no figure called {name}.")
+
+
+def read_last(app: Sphinx, env: Any, docnames: list[str]) -> None:
+    docnames[:] = [name for name in docnames if name not in PAGES] + PAGES
+
+
+def fill(app: Sphinx, docname: str, source: list[str]) -> None:
+    if docname not in PAGES:
+        return
+    rows = list(ledger_rows(app))
+    parts = {part.__name__: part(rows) for part in (headline, counts, differences)}
+    parts["figure"] = figure(app)
+    source[0] = re.sub(r"<!-- scorecard: (\w+) -->", lambda match: parts[match[1]], source[0])
+
+    Path(app.outdir).mkdir(parents=True, exist_ok=True)
+    with Path(app.outdir, "scorecard.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, COLUMNS, extrasaction="ignore")
+        writer.writeheader()
+        for row in rows:
+            note = row["note"] or "Equal within Monte Carlo error." * (
+                row["verdict"] == "simulation"
+            )
+            writer.writerow(row | {"computed": f"{row['computed']:#.10g}", "note": note})
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("env-before-read-docs", read_last)
+    app.connect("source-read", fill)
