@@ -68,7 +68,8 @@ def locate(header: Sequence[Any], wanted: Sequence[str]) -> list[int]:
 
 def _find_header(rows: Iterable[Row], wanted: Sequence[str]) -> tuple[tuple[int, int], Row]:
     """Return the row most like the header, scored by wanted names and then by named columns."""
-    keys, best = {key(name) for name in wanted}, ((0, 0), (0, []))
+    keys = {key(name) for name in wanted}
+    best: tuple[tuple[int, int], Row] = ((0, 0), (0, []))
     for line, cells in itertools.islice(rows, HEADER_SEARCH):
         names = [key(cell) for cell in cells if not blank(cell)]
         score = (len(keys.intersection(names)), sum(name[:1].isalpha() for name in names))

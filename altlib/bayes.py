@@ -115,7 +115,7 @@ class ReliabilityPosterior:
     def normal_interval(
         self, scale: Scale = Identity(), level: float = 0.95
     ) -> tuple[float, float]:
-        """Return the limits of the normal approximation at the mode on `scale`, mapped back to R."""
+        """Return limits for R from the normal approximation at the mode on `scale`."""
         r, _, width = self._normal(scale)
         reach = -special.ndtri(tails(level)[0]) * width
         return float(scale.inverse(scale(r) - reach)), float(scale.inverse(scale(r) + reach))

@@ -86,7 +86,7 @@ class Table:
     """A table for a chapter. A cell is text, a number, a ledger entry, or a pair of limits."""
 
     def __init__(self, rows: Any, caption: str = "", index: Any = None, digits: int = 3) -> None:
-        """`rows` is a DataFrame, or maps each row's label to its cells. `index` heads the labels."""
+        """`rows` is a DataFrame, or maps a row's label to its cells. `index` heads the labels."""
         if not isinstance(rows, pd.DataFrame):
             rows = pd.DataFrame(list(rows.values()), pd.Index(list(rows)), dtype=object)
         self.frame, self.caption, self.digits = rows, caption, digits

@@ -49,7 +49,8 @@ class RatioTest:
     def __repr__(self) -> str:
         if self.statistic is None:
             return f"Not testable. {self.note}"
-        return f"χ² = {self.statistic:.2f} on {self.df} df, p = {self.p_value:.2g}. {self.note}".strip()
+        result = f"χ² = {self.statistic:.2f} on {self.df} df, p = {self.p_value:.2g}."
+        return f"{result} {self.note}".strip()
 
 
 def _ratio(smaller: float, larger: float, df: int, note: str = "") -> RatioTest:
@@ -94,7 +95,7 @@ def _nested(smaller: Fit, larger: Fit) -> bool:
 
 
 def _refit(model: Fit, data: LifeData, covariates: Array | None = None) -> Fit:
-    """Fit the same distribution with log life linear in `covariates`, and λ held if there is one."""
+    """Fit the same distribution with log life linear in `covariates`, and any λ held."""
     fixed = {name: value for name, value in model.fixed.items() if name in ("shape", "sigma")}
     if model.distribution == "generalized_gamma":
         fixed["lambda"] = model.params["lambda"]

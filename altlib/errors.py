@@ -96,7 +96,7 @@ def single(values: Any, name: str) -> float:
 
 def whole(value: Any, name: str, least: int = 1) -> int:
     """Return `value` as an integer of at least `least`."""
-    if isinstance(value, Integral | float) and float(value).is_integer() and value >= least:
+    if isinstance(value, Integral | float) and float(value).is_integer() and int(value) >= least:
         return int(value)
     raise DataError(f"{name} is {value!r}. Give a whole number, {least} or more.")
 

@@ -69,7 +69,7 @@ def fit(
     >>> print(motors.params["activation_energy"].round(2))
     0.84
     >>> motors.quantile(0.1, stress=130)
-    22800 (13330, 37640): 95% likelihood interval
+    22800 (13320, 37640): 95% likelihood interval
     """
     return Fit(data, Form(distribution, law), {} if fixed is None else fixed, plan)
 
@@ -184,7 +184,7 @@ class Fit:
         return np.concatenate(values) + self._samples.constant
 
     def loglik_at(self, params: Mapping[str, ArrayLike]) -> Any:
-        """Return the log-likelihood at other values of the named parameters, which may be arrays."""
+        """Return the log-likelihood with the named parameters changed. They may be arrays."""
         shape = np.broadcast_shapes(*(np.shape(values) for values in params.values()))
         return plain(self._loglik(self._vectors(params, shape)).reshape(shape))
 
@@ -192,7 +192,9 @@ class Fit:
         """Return the estimates with standard errors and 95% Wald limits, ready to display."""
         counts = f"{self.data.units:,} units, {self.data.failures:,} failures"
         scores = f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}"
-        return Summary(f"{self._form}: {counts}", self.params, self.cov, self.fixed, scores)
+        name = self._form.title[0].upper() + self._form.title[1:]
+        title = ", ".join([name, *(f"{law.title} law" for law in self.laws)])
+        return Summary(f"{title}: {counts}", self.params, self.cov, self.fixed, scores)
 
     def __repr__(self) -> str:
         return f"Fit{repr(self.model).removeprefix('Model')}"

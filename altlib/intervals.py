@@ -49,13 +49,17 @@ class Estimate:
 
     def __repr__(self) -> str:
         kind = "interval" if self.side == "two-sided" else f"{self.side} bound"
-        text = f"{100 * self.level:g}% {self.method} {kind}"
+        text = f"{100 * self.level:g}% {_named(self.method)} {kind}"
         if self.replicates is not None:
             text += f", {self.replicates} replicates, {self.no_maximum} with no maximum"
         columns = (np.ravel(part) for part in (self.value, self.lower, self.upper))
         lines = ["{} ({}, {})".format(*map(_digits, row)) for row in zip(*columns, strict=True)]
         lines = lines if len(lines) <= 20 else [*lines[:10], "...", *lines[-10:]]
         return f"{lines[0]}: {text}" if len(lines) == 1 else "\n".join([text + ":", *lines])
+
+
+def _named(method: str) -> str:
+    return {"wald": "Wald", "guerrero-johnson": "Guerrero–Johnson"}.get(method, method)
 
 
 def _digits(value: float) -> str:
@@ -99,7 +103,7 @@ def interval(
     plainly_inside = (value > 1e-12) & (value < top - 1e-12) if top == 1 else True
     for name, tail, ends, edge in (("lower", below, lower, 0), ("upper", above, upper, top)):
         if tail and np.any((ends == edge) & plainly_inside):
-            warn(f"The {method} interval does not close: its {name} limit is {edge:g}.")
+            warn(f"The {_named(method)} interval does not close: its {name} limit is {edge:g}.")
     result = Estimate(value, lower, upper, level, method, side)
     if calibration is None:
         return result

@@ -22,6 +22,7 @@ class Law(ABC):
     """How one stress acts on the scale of life. `parameter` names its coefficient."""
 
     parameter: ClassVar[str]
+    title: ClassVar[str]
 
     @abstractmethod
     def covariate(self, stress: Array) -> Array:
@@ -41,6 +42,7 @@ class Power(Law):
     """The inverse power law: life is proportional to stress ** -exponent."""
 
     parameter = "exponent"
+    title = "power"
 
     def covariate(self, stress: Array) -> Array:
         cure = "The power law needs a stress above zero; LogLinear() takes any."
@@ -53,6 +55,7 @@ class LogLinear(Law):
     """Life is proportional to exp(slope × stress)."""
 
     parameter = "slope"
+    title = "log-linear"
 
     def covariate(self, stress: Array) -> Array:
         return stress
@@ -68,6 +71,7 @@ class Arrhenius(Law):
 
     unit: str
     parameter = "activation_energy"
+    title = "Arrhenius"
 
     def __post_init__(self) -> None:
         one_of(self.unit, ("C", "K", "F"), "temperature unit")
@@ -93,6 +97,8 @@ class Arrhenius(Law):
 @dataclass(frozen=True)
 class Eyring(Arrhenius):
     """Life is proportional to exp(activation_energy / kT) / T. `unit` is as for `Arrhenius`."""
+
+    title = "Eyring"
 
     def offset(self, stress: Array) -> Array:
         return -np.log(self._kelvin(stress))

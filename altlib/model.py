@@ -91,6 +91,11 @@ class Form:
         matrix, offset = design(self.laws, stress)
         return vector[..., :-2] @ matrix + offset
 
+    @property
+    def title(self) -> str:
+        """The distribution's name, as it is written in a sentence."""
+        return self.distribution.replace("_", " ").replace("weibull", "Weibull")
+
     def __str__(self) -> str:
         return ", ".join([self.distribution, *map(repr, self.laws)])
 

@@ -64,7 +64,7 @@ def large_sample_error(
 ) -> float:
     """Return the standard error of the log of quantile `p`, from the expected information."""
     frame = analysis_frame(model, plan, None, None, None)
-    samples = frame.samples([rows for rows in _average_test(model, plan) if rows.index.size])
+    samples = frame.samples([rows for rows in _average_test(model, plan) if rows.group.size])
     peak = climb(frame, samples, frame.origin[None])
     if not peak.found[0]:
         raise DataError("This plan expects too few failures to estimate the model. Lengthen it.")

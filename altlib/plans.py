@@ -37,9 +37,9 @@ class Plan:
     Examples
     --------
     >>> Plan([150, 190], units=[20, 10], stop=5000)
-     stress units    censoring
-        150    20 stop at 5000
-        190    10 stop at 5000
+    stress units    censoring
+       150    20 stop at 5000
+       190    10 stop at 5000
     """
 
     def __init__(
@@ -85,13 +85,8 @@ class Plan:
         return array.astype(np.int64)
 
     def _schedules(self, inspections: Sequence[Any] | Array | None) -> list[Array]:
-        given = (
-            []
-            if inspections is None
-            else inspections
-            if np.iterable(inspections)
-            else [inspections]
-        )
+        given: Any = [] if inspections is None else inspections
+        given = given if np.iterable(given) else [given]
         if not any(np.iterable(entry) for entry in given):
             given = [given] * len(self)
         if len(given) != len(self):

@@ -37,8 +37,8 @@ def _label(ax: "Axes", x: str, y: str, entries: list[tuple[Any, str]], **legend:
     """Add labels and a legend in which "$" and a leading "_" are plain text."""
     ax.set_xlabel(x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
-    place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False, "fontsize": "small"}
-    box = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), **place, **legend)
+    legend.update(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    box = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), **legend)
     for text, (_, label) in zip(box.get_texts(), entries, strict=True):
         text.set(text=label, parse_math=False)
     box.get_title().set_parse_math(False)
@@ -139,7 +139,8 @@ def probability_plot(
     With a use `stress`, add its extrapolated line and a pointwise band. A single sample always
     has the band.
     """
-    ax, entries = _axes(ax), []
+    ax = _axes(ax)
+    entries: list[tuple[Any, str]] = []
     groups = [(at, *_positions(data), name) for at, data, name in _groups(fit)]
     low, high = _range([fraction for _, _, fraction, _ in groups])
     ends = np.array([low, high])
@@ -151,7 +152,7 @@ def probability_plot(
         entries.append(((points, line), name) if time.size else (line, f"{name} (no failures)"))
     if stress is not None or not fit.laws:
         use = _one_stress(fit, stress)
-        grid = -np.expm1(-np.geomspace(*-np.log1p(-ends), 15))
+        grid = -np.expm1(-np.geomspace(-np.log1p(-low), -np.log1p(-high), 15))
         life = _band(fit.quantile, grid, use, level=level, method=method)
         (line,) = ax.plot(life.value, _height(fit, grid), "--", color="black", lw=1.3)
         limits = (
@@ -163,7 +164,7 @@ def probability_plot(
             (band, f"{level:.0%} band"),
         ]
     _paper(ax, fit, low, high)
-    paper = f"per cent failed ({fit.distribution.replace('_', ' ').replace('wei', 'Wei')} scale)"
+    paper = f"per cent failed ({fit._form.title} scale)"
     return _label(ax, fit.data.time_name, paper, entries, title=", ".join(fit.data.stress_names))
 
 
@@ -224,7 +225,7 @@ def life_stress_plot(
         entries.append((ax.axvline(float(covariate(use[column])), color=COLOURS[1], lw=1), "use"))
     others = [f"{n} = {use[j]:g}" for j, n in enumerate(data.stress_names) if j != column]
     y_label = data.time_name + (f", moved to {', '.join(others)}" if others else "")
-    axis = f"{data.stress_names[column]} ({type(fit.laws[column]).__name__} axis)"
+    axis = f"{data.stress_names[column]} ({fit.laws[column].title} axis)"
     return _label(ax, axis, y_label, entries)
 
 
@@ -293,9 +294,8 @@ def t_plot(
     The dashed line is what the normal approximation on that scale takes it to be.
     """
     ax, ends = _axes(ax), fit.reliability(time, stress, level=0.99)
-    r = LogLog().inverse(
-        np.linspace(*LogLog()(np.clip([ends.lower, ends.upper], 1e-12, 1 - 1e-12)), 61)
-    )
+    low, high = LogLog()(np.clip([ends.lower, ends.upper], 1e-12, 1 - 1e-12))
+    r = LogLog().inverse(np.linspace(low, high, 61))
     ax.plot(scale(r), signed_root(fit, r, time, stress), "-", color=COLOURS[0], label="likelihood")
     near = LogLog().inverse(LogLog()(ends.value) + np.array([-1e-3, 1e-3]))
     slope = np.diff(signed_root(fit, near, time, stress)) / np.diff(scale(near))

@@ -79,7 +79,7 @@ class _Mixture(ABC):
 
     def _moment(self, order: int) -> float:
         """The posterior moment of the mean life."""
-        if order >= self._moments:
+        if order > self._moments - 1e-9:  # at the bound itself it is infinite too
             return np.inf
         log_mean = special.logsumexp(self._log_weight + order * self._log_scale)
         return float(np.exp(log_mean) / special.poch(self._shape - order, order))

@@ -55,7 +55,7 @@ class KnownShape:
 
     @classmethod
     def from_fit(cls, fit: Fit, stress: ArrayLike | None = None) -> "KnownShape":
-        """Summarise a Weibull or exponential fit at `stress`, as if its shape and law were known."""
+        """Summarise a Weibull or exponential fit at `stress`, as if shape and law were known."""
         require_exact_times(fit, ("weibull", "exponential"))
         shape = float(fit.params.get("shape", 1))
         levels = np.vstack([fit._form.points(np.zeros(()), stress)[1][:1], fit.data.stress])

@@ -13,7 +13,7 @@ SURVREG = pd.read_csv(ROOT / "data" / "survreg.csv")
 
 
 @pytest.mark.parametrize(
-    "row", EXPECTED[EXPECTED["error"].isna()].itertuples(), ids=lambda r: f"{r[1]}-{r[2]}"
+    "row", list(EXPECTED[EXPECTED["error"].isna()].itertuples()), ids=lambda r: f"{r[1]}-{r[2]}"
 )
 def test_awkward_files(row):
     data, laws, use = load(row.file.removesuffix(".csv"))
@@ -26,7 +26,7 @@ def test_awkward_files(row):
     )
 
 
-@pytest.mark.parametrize("row", SURVREG.itertuples(), ids=lambda r: f"{r[1]}-{r[2]}-{r[3]}")
+@pytest.mark.parametrize("row", list(SURVREG.itertuples()), ids=lambda r: f"{r[1]}-{r[2]}-{r[3]}")
 def test_against_survreg(row):
     data, laws, use = load(row.data)
     fit = altlib.fit(data, row.distribution, altlib.Eyring("C") if row.law == "Eyring" else laws)

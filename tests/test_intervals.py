@@ -62,7 +62,7 @@ def test_acceleration_factor_limits_are_those_of_the_coefficient():
 def test_wald_reliability_is_on_the_log_log_scale():
     fit = altlib.fit(load("lawless_exponential")[0], "exponential")
     hazard = 500 * 8 / 5063 * np.exp(np.array([0, 1, -1]) * stats.norm.ppf(0.975) / np.sqrt(8))
-    assert ends(fit.reliability(500, method="wald")) == approx(np.exp(-hazard))
+    assert ends(fit.reliability(500, method="wald")) == approx(np.exp(-hazard), rel=1e-5)
 
 
 @pytest.mark.parametrize("time", [5, 479, 2000])

@@ -41,5 +41,6 @@ def test_every_public_name_is_in_the_reference():
 
 
 def test_importing_altlib_leaves_the_heavy_libraries_alone():
-    code = "import sys, altlib; sys.exit(bool({'matplotlib', 'statsmodels', 'openpyxl'} & set(sys.modules)))"
+    heavy = {"matplotlib", "statsmodels", "openpyxl"}
+    code = f"import sys, altlib; sys.exit(bool({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -75,8 +75,10 @@ UNTIDY = {
     "two stresses": (
         "Capacitors, lot 7\r\n\r\n;Life $ <h>;Censored?;Temp_C;Volts\r\n;h;;°C;V\r\n"
         + "".join(f";{t},5;{c};{k};{v}\r\n;;;;\r\n" for t, c, k, v in [
-            (900, "no", 150, 20), (1400, "no", 150, 20), (2000, "yes", 150, 20), (410, "no", 150, 30), (700, "no", 150, 30),
-            (300, "no", 180, 20), (520, "no", 180, 20), (95, "no", 180, 30), (160, "no", 180, 30), (240, "no", 180, 30),
+            (900, "no", 150, 20), (1400, "no", 150, 20), (2000, "yes", 150, 20),
+            (410, "no", 150, 30), (700, "no", 150, 30),
+            (300, "no", 180, 20), (520, "no", 180, 20),
+            (95, "no", 180, 30), (160, "no", 180, 30), (240, "no", 180, 30),
         ]),
         '{"time": "life $ <h>", "censored": "censored?", "stress": ["temp c", "volts"]}',
         '[altlib.Arrhenius("C"), altlib.Power()], [120, 15]',
@@ -95,7 +97,8 @@ def test_your_data_runs_on_another_file_with_one_cell_changed(case, tmp_path):
     (tmp_path / "mine.csv").write_bytes(content.encode("utf-16"))
     notebook = nbformat.read(ROOT / "chapters" / "your-data.ipynb", 4)
     (cell,) = (cell for cell in notebook.cells if tagged(cell, "parameters"))
-    cell.source += f'\nFILE, COLUMNS, DISTRIBUTION = "mine.csv", {columns}, "lognormal"\nLAW, USE_STRESS = {law_and_use}'
+    cell.source += f'\nFILE, COLUMNS, DISTRIBUTION = "mine.csv", {columns}, "lognormal"'
+    cell.source += f"\nLAW, USE_STRESS = {law_and_use}"
     outputs = run(notebook, tmp_path)
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
     assert "calibrated lower bound" in str(outputs) and "lognormal" in str(outputs)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -28,10 +29,10 @@ FAULTS = r"""() => {
   text.querySelectorAll("pre, code, script, mjx-container").forEach(node => node.remove());
   const faults = {
     "broken maths": all("mjx-merror, mjx-container [mathcolor=red]").map(node => node.textContent),
-    "unrendered maths": all(".math").filter(node => !node.querySelector("mjx-container")).map(node => node.textContent),
+    "unrendered maths": all(".math:not(:has(mjx-container))").map(node => node.textContent),
     "raw markup": text.textContent.match(/\$|\\[a-z(]+|\{(glue|cite|doc|ref)\b/g) || [],
     "broken image": all("img").filter(image => !image.naturalWidth).map(image => image.src),
-    "no alt text": all("article img").filter(image => image.alt.split(" ").length < 5).map(image => image.src),
+    "no alt text": all("article img").filter(image => image.alt.length < 30).map(image => image.src),
     "sideways scroll": [document.documentElement.scrollWidth].filter(width => width > innerWidth),
   };
   return Object.entries(faults).flatMap(([kind, found]) => found.map(what => `${kind}: ${what}`));
@@ -114,12 +115,20 @@ def test_page(browser, book, name):
     assert faults_of(browser, book / f"{name}.html") == []
 
 
-def test_the_checks_find_faults(browser, book, tmp_path):
+@pytest.fixture
+def mock_server():
+    """An address of the test's own, to stand for the network."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        yield f"http://127.0.0.1:{server.getsockname()[1]}"
+
+
+def test_the_checks_find_faults(browser, book, tmp_path, mock_server):
     shutil.copytree(book, tmp_path, dirs_exist_ok=True)
     path = tmp_path / "chapters" / "notation.html"
-    spoilt = r"""<span class="math">\(\frac{1\)</span><span class="math">\(x^1^2\)</span><img src="lost.png">
-        <a href="index.html#lost">lost</a><div style="position:fixed"></div><script>lost()</script>
-        <script>fetch("http://localhost:9/").catch(() => {}); document.body.style.minWidth = "900px"</script></article>"""
+    spoilt = r"""<span class="math">\(\frac{1\)</span><span class="math">\(x^1^2\)</span>
+        <img src="lost.png"><a href="index.html#lost">lost</a><script>lost()</script>
+        <img src="MOCK"><script>document.body.style.minWidth = "900px"</script></article>"""
+    spoilt = spoilt.replace("MOCK", f"{mock_server}/picture.png")
     path.write_text(
         path.read_text(encoding="utf-8").replace("</article>", spoilt), encoding="utf-8"
     )

@@ -34,7 +34,7 @@ def test_two_levels_have_a_closed_form():
     assert MeanLifePosterior(fit, 1).mean() == approx(
         stats.invgamma(4, scale=94).moment(2) * 3 / 12
     )
-    assert MeanLifePosterior(fit, 1).variance() == Predictive(fit, 0.4).mean() == np.inf
+    assert MeanLifePosterior(fit, 1).variance() == Predictive(fit, 0.2).mean() == np.inf
 
 
 @pytest.mark.parametrize("law", [altlib.Arrhenius("C"), altlib.Eyring("C")])

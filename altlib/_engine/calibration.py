@@ -40,8 +40,8 @@ class Calibration:
     """
 
     def __init__(self, plan: Plan, replicates: int, rng: Seed) -> None:
-        self.plan, self.replicates, self.rng = plan, replicates, generator(rng)
-        self.seed = int(self.rng.integers(2**62))
+        self.plan, self.replicates = plan, replicates
+        self.seed = int(generator(rng).integers(2**62))
         self.pivots: dict[bytes, tuple[Array, Array]] = {}
         self.no_maximum = 0  # the most that any simulation behind a limit had
 
@@ -113,7 +113,7 @@ class Calibration:
             )
 
         # Each data set has its own seed, kept from round to round so that the noise cancels.
-        seeds = self.rng.integers(2**62, size=len(profile.samples.exact))
+        seeds = generator(self.seed).integers(2**62, size=len(profile.samples.exact))
 
         def critical(psi: Array, rows: Array) -> Array:
             truths = profile.at(psi, rows).theta

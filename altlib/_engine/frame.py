@@ -56,7 +56,7 @@ class Rows(NamedTuple):
     """Rows of one kind before standardising."""
 
     kind: str
-    index: Array  # the row of the frame's stress at which each was tested
+    group: Array  # the row of the frame's stress at which each was tested
     log_time: Array  # samples × rows
     weight: Array
     log_upper: Array | None = None

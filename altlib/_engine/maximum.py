@@ -180,10 +180,15 @@ def maximum(frame: Frame, samples: Samples, start: Array, pin: Pin | None = None
     doubt = ~peak.found
     if frame.free_lambda:
         doubt[peak.found] = covariance(frame, peak.take(peak.found))[:, -1, -1] > SHARP**2
-    if (rows := doubt.nonzero()[0]).size:
-        samples, pin = samples.take(rows), None if pin is None else pin.take(rows)
+    rows = doubt.nonzero()[0]
+    if rows.size and frame.free_lambda:
+        grid = scan(frame, samples.take(rows), len(rows), pin and pin.take(rows))
+        rival = _has_rival(peak.take(rows), grid)
+        rows, grid = rows[rival], grid.take(rival.repeat(len(LAMBDA_GRID)))
+    if rows.size:
+        samples, pin = samples.take(rows), pin and pin.take(rows)
         if frame.free_lambda:
-            again = polish(frame, samples, scan(frame, samples, len(rows), pin), pin)
+            again = polish(frame, samples, grid, pin)
         else:
             restart = cautious_start(frame, samples, frame.lam(start[rows]), pin)
             again = climb(frame, samples, restart, pin)
@@ -191,6 +196,14 @@ def maximum(frame: Frame, samples: Samples, start: Array, pin: Pin | None = None
         for field, result in zip(peak, again, strict=True):
             field[rows[better]] = result[better]
     return peak
+
+
+def _has_rival(peak: Peak, grid: Peak) -> Array:
+    """Return where a scan passes a peak, or comes close to it beyond the two λ on either side."""
+    place = np.searchsorted(LAMBDA_GRID, peak.theta[:, -1:]) - 0.5
+    margin = np.where(np.abs(np.arange(len(LAMBDA_GRID)) - place) < 1, 1e-6, 1)
+    close = grid.value.reshape(margin.shape) > peak.value[:, None] - margin
+    return ~peak.found | close.any(1)
 
 
 def exists(frame: Frame, peak: Peak) -> Array:

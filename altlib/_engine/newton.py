@@ -45,7 +45,7 @@ def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:
         row = system[j] / np.maximum(np.abs(pivots[j]), floor[j])
         system -= system[:, j, None] * row
         system[j] = row
-    return system[:, size].T, (pivots > floor).all(0)
+    return system[:, size].T, np.all(pivots > floor, axis=0)
 
 
 @np.errstate(all="ignore")  # a trial step may overflow; it is then refused like any bad step

@@ -105,7 +105,7 @@ class Sampler:
             (self.inspected, self._inspections),
         ]
         batch = [rows for groups, way in ways if groups.size for rows in way(size, rng)]
-        return [rows for rows in batch if rows.index.size]
+        return [rows for rows in batch if rows.group.size]
 
     def batches(self, count: int, rng: Seed) -> Iterator[list[Rows]]:
         """Yield `count` tests in batches."""

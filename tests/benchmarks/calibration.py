@@ -73,8 +73,6 @@ def measure(name: str, tests: int) -> str:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter(
-        "ignore", altlib.DoubtfulResult
-    )  # an open limit is counted like any other
+    warnings.simplefilter("ignore", altlib.DoubtfulResult)  # an open limit counts like any other
     for name in sys.argv[2:] or PLANS:
         print(measure(name, int(sys.argv[1]) if sys.argv[1:] else 10_000), flush=True)

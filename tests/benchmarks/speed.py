@@ -86,9 +86,8 @@ def report(job: str, took: float, loglik: float, peers: dict[str, tuple[float, f
     print(f"{job}: {1e3 * took:.4g} ms")
     for name, (theirs, maximum) in peers.items():
         ratio = f"{theirs / took:.1f} times as long"
-        print(
-            f"    {name}: {1e3 * theirs:.4g} ms, {ratio}; its maximum less ours {maximum - loglik:.1e}"
-        )
+        gap = f"its maximum less ours {maximum - loglik:.1e}"
+        print(f"    {name}: {1e3 * theirs:.4g} ms, {ratio}; {gap}")
 
 
 def main() -> None:
