@@ -16,7 +16,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 outputs: $(READY)  ## Rerun the notebooks and store their outputs; ONLY="primer planning" picks some
-	$(BIN)/python chapters/_tools/store_outputs.py $(ONLY)
+	$(BIN)/python chapters/_tools/rerun.py $(ONLY)
 
 students: $(READY)  ## Write the notebooks without their solutions to _build/students
 	$(BIN)/python chapters/_tools/students.py

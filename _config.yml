@@ -20,6 +20,7 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx_exercise
   local_extensions:
+    rerun: chapters/_tools
     scorecard: chapters/_tools
   config:
     autodoc_member_order: bysource

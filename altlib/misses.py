@@ -9,15 +9,17 @@ from scipy import special
 
 from ._engine import quantities
 from ._engine.calibration import Calibration, check_replicates, simulated_quantile
+from ._engine.frame import Frame
+from ._engine.maximum import exists, maximum
 from ._engine.profile import Profile
-from ._engine.sampling import Sampler, generator
+from ._engine.sampling import draw_from_each, generator
 from ._progress import progress
 from .errors import Array, DataError, Seed, one_of, probability, single, tails, whole
 from .intervals import METHODS, limit
 from .laws import Laws
 from .model import Model
 from .plans import Plan
-from .simulation import analysis_frame, fit_batches, refit, sampler_for
+from .simulation import analysis_frame, fit_batches, sampler_for
 
 __all__ = ["coverage"]
 
@@ -129,25 +131,43 @@ class _Percentile:
         self.plan, self.replicates, self.rng, self.shared = plan, replicates, rng, shared
         self.standard: Array | None = None
 
-    def _refits(self, profile: Profile, theta: Array) -> Array:
-        frame = profile.frame
-        sampler = Sampler(self.plan, frame.form, frame.vector(theta[None])[0])
-        return refit(frame, sampler, self.replicates, self.rng)._theta
+    def _refits(self, frame: Frame, truths: Array) -> list[Array]:
+        """For each true θ, the estimates from its simulated tests that have a maximum."""
+        seeds = self.rng.integers(2**62, size=len(truths))
+        peaks = [
+            maximum(frame, samples, truths[rows])
+            for rows, samples in draw_from_each(frame, self.plan, truths, self.replicates, seeds)
+        ]
+        theta = np.split(np.concatenate([peak.theta for peak in peaks]), len(truths))
+        fitted = np.split(np.concatenate([exists(frame, peak) for peak in peaks]), len(truths))
+        return [refits[kept] for refits, kept in zip(theta, fitted, strict=True)]
 
     def limits(self, profile: Profile, chances: list[float]) -> Array:
         frame, target = profile.frame, profile.quantity.take(profile.rows[:1])
-        if self.shared and self.standard is None:
-            self.standard = self._refits(profile, frame.origin)
-        ends = []
-        for theta in profile.peak.theta:
-            if self.standard is None:
-                refits = self._refits(profile, theta)
-            else:  # Type II estimates shift and stretch with the model that they are drawn from
-                refits = self.standard[:, frame.tau, None] * theta
-                refits[:, : frame.tau] += self.standard[:, : frame.tau]
-            draws = target.value(refits) if len(refits) else np.array([-np.inf, np.inf])
-            ends.append(simulated_quantile(draws, chances) if len(refits) else draws)
-        return target.natural(np.transpose(ends))
+
+        def ends(refits: Array) -> Array:
+            if not len(refits):
+                return np.array([-np.inf, np.inf])
+            return simulated_quantile(target.value(refits), chances)
+
+        if not self.shared:
+            every = map(ends, self._refits(frame, profile.peak.theta))
+            return target.natural(np.transpose(list(every)))
+        # Type II estimates shift and stretch with the model that they are drawn from. So a test's
+        # limits are a smooth function of its estimate, and a few hundred tests trace it.
+        if self.standard is None:
+            self.standard = self._refits(frame, frame.origin[None])[0]
+        order = np.argsort(profile.estimate)
+        knots = order[np.unique(np.linspace(0, len(order) - 1, 200).round().astype(int))]
+        place = np.arange(len(frame.free))
+        shift = np.where(place < frame.tau, self.standard, 0)
+        stretch = np.where(place <= frame.tau, self.standard[:, [frame.tau]], 1)
+        traced = np.transpose(
+            [ends(shift + stretch * theta) for theta in profile.peak.theta[knots]]
+        )
+        return target.natural(
+            np.array([np.interp(profile.estimate, profile.estimate[knots], end) for end in traced])
+        )
 
 
 def _limits(

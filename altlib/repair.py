@@ -114,12 +114,13 @@ class History:
 
     def survival(self) -> Steps:
         """Return the nonparametric estimate of a new system's reliability: equation (5)."""
-        # At equal ages a minimal repair comes first, since that system is still at risk.
-        order = np.argsort(self.ages * (1 + 1e-12 * self.perfect), axis=-1)
-        perfect = np.take_along_axis(self.perfect, order, -1)
-        perfect[..., -1] = False
+        # Positive floats sort as their bits do, so the repair can ride in a spare last bit, which
+        # halves the work. At equal ages a minimal repair comes first: that system is still at risk.
+        keys = np.sort(self.ages.view(np.uint64) << 1 | self.perfect, axis=-1)
+        ages, perfect = (keys >> 1).view(float), keys & 1
+        perfect[..., -1] = 0
         later = np.cumsum(perfect[..., ::-1], -1)[..., ::-1]
-        return Steps(np.take_along_axis(self.ages, order, -1), np.cumprod(later / (later + 1), -1))
+        return Steps(ages, np.cumprod(later / (later + 1), -1))
 
 
 def _since_renewal(clock: Array, perfect: Array) -> Array:

@@ -32,7 +32,7 @@ FAULTS = r"""() => {
     "unrendered maths": all(".math:not(:has(mjx-container))").map(node => node.textContent),
     "raw markup": text.textContent.match(/\$|\\[a-z(]+|\{(glue|cite|doc|ref)\b/g) || [],
     "broken image": all("img").filter(image => !image.naturalWidth).map(image => image.src),
-    "no alt text": all("article img").filter(image => image.alt.length < 30).map(image => image.src),
+    "no alt text": all("article img").filter(img => img.alt.length < 30).map(img => img.src),
     "sideways scroll": [document.documentElement.scrollWidth].filter(width => width > innerWidth),
   };
   return Object.entries(faults).flatMap(([kind, found]) => found.map(what => `${kind}: ${what}`));

@@ -9,7 +9,7 @@ from ..plans import Plan
 from .maximum import exists, maximum
 from .profile import Profile
 from .quantities import Life, Quantity, Reliability, hazard_pin
-from .sampling import Sampler, generator
+from .sampling import draw_from_each, generator
 
 LEAST_IN_TAIL = 5  # simulated roots that must lie beyond a critical value
 KNOT_SPACING = 0.5  # in asinh ψ, between the reliabilities at which a pivot is simulated
@@ -45,21 +45,19 @@ class Calibration:
         self.pivots: dict[bytes, tuple[Array, Array]] = {}
         self.no_maximum = 0  # the most that any simulation behind a limit had
 
-    def roots(self, quantity: Quantity, truth: Array, seed: int) -> tuple[Array, Array]:
-        """Return signed roots at the true value in tests drawn from `truth`, and which fitted."""
-        frame, psi = quantity.frame.on(self.plan.stress), quantity.value(truth[None])
-        sampler = Sampler(self.plan, frame.form, frame.vector(truth[None])[0])
+    def roots(self, quantity: Quantity, truths: Array, seeds: Array) -> list[tuple[Array, Array]]:
+        """For each true θ, simulate signed roots at its own value, and say which tests fitted."""
+        frame, psi = quantity.frame.on(self.plan.stress), quantity.value(truths)
         pin, roots, fitted = quantity.pin(psi), [], []
-        for batch in sampler.batches(self.replicates, seed):
-            samples = frame.samples(batch)
-            start = np.tile(truth, (len(samples.exact), 1))
-            free = maximum(frame, samples, start)
-            held = maximum(frame, samples, start, pin.take(np.zeros(len(start), int)))
+        for rows, samples in draw_from_each(frame, self.plan, truths, self.replicates, seeds):
+            free = maximum(frame, samples, truths[rows])
+            held = maximum(frame, samples, truths[rows], pin.take(rows))
             with np.errstate(all="ignore"):
-                side = np.where(quantity.value(free.theta) > psi, 1, -1)
+                side = np.where(quantity.take(rows).value(free.theta) > psi[rows], 1, -1)
             roots.append(side * np.sqrt(2 * (free.value - held.value).clip(0)))
             fitted.append(exists(frame, free))
-        return np.concatenate(roots), np.concatenate(fitted)
+        parts = (np.split(np.concatenate(part), len(truths)) for part in (roots, fitted))
+        return list(zip(*parts, strict=True))
 
     def _critical(self, simulated: tuple[Array, Array], chance: float) -> float:
         """A test with no maximum gives no interval, so those that have one are the yardstick.
@@ -74,7 +72,7 @@ class Calibration:
     def _pivot(self, life: Life, chance: float) -> float:
         key = life.standard.u.tobytes() + life.standard.level.tobytes()
         if key not in self.pivots:
-            self.pivots[key] = self.roots(life, life.frame.origin, self.seed)
+            self.pivots[key] = self.roots(life, life.frame.origin[None], np.array([self.seed]))[0]
         return self._critical(self.pivots[key], chance)
 
     def _reliability_pivot(self, quantity: Reliability, psi: Array, chance: float) -> Array:
@@ -119,13 +117,12 @@ class Calibration:
             truths = profile.at(psi, rows).theta
             unusable = ~(truths[:, frame.tau] > 0)
             truths[unusable] = profile.peak.theta[rows[unusable]]
-            runs = (
-                self.roots(quantity.take(row), truth, seeds[row[0] % len(seeds)])
-                for row, truth in zip(rows[:, None], truths, strict=True)
-            )
+            runs = self.roots(quantity.take(rows), truths, seeds[rows % len(seeds)])
             return np.array([self._critical(run, chance) for run in runs])
 
-        return _agree(profile, nominal, critical, tolerance=0.1, rounds=4)
+        # There is no point in agreeing more closely than a critical value's own error.
+        tolerance = max(0.1, 3 / np.sqrt(self.replicates))
+        return _agree(profile, nominal, critical, tolerance, rounds=4)
 
 
 def _agree(

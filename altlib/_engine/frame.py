@@ -7,7 +7,7 @@ reference model is θ = (0, ..., 0, 1).
 """
 
 import copy
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,11 @@ class Samples(NamedTuple):
     exact: Array  # the number of exact failures in each sample
     constant: Array  # what turns the standardised log-likelihood into that of the times
 
+    @property
+    def kinds(self) -> list[str]:
+        """The kind of each block."""
+        return [block.kind for block in self.blocks]
+
     def failures(self) -> Array:
         """Return the number of failures in each sample."""
         counts = [block.weight.sum(1) * (block.kind != "right") for block in self.blocks]
@@ -50,6 +55,27 @@ class Samples(NamedTuple):
             for kind, u, weight, upper in self.blocks
         ]
         return Samples(blocks, self.exact[rows], self.constant[rows])
+
+
+def stack(batches: list[Samples]) -> Samples:
+    """Join batches whose blocks are of the same kinds, padding short ones with weightless rows."""
+
+    def join(arrays: list[Any], mode: Literal["edge", "constant"]) -> Any:
+        if arrays[0] is None:
+            return None
+        rows, rest = max(a.shape[-1] for a in arrays), [(0, 0)] * (arrays[0].ndim - 1)
+        return np.concatenate([np.pad(a, [*rest, (0, rows - a.shape[-1])], mode) for a in arrays])
+
+    if len(batches) == 1:
+        return batches[0]
+    all_blocks, exact, constant = zip(*batches, strict=True)
+    blocks = []
+    for alike in zip(*all_blocks, strict=True):
+        kinds, u, weight, upper = map(list, zip(*alike, strict=True))
+        blocks.append(
+            Block(kinds[0], join(u, "edge"), join(weight, "constant"), join(upper, "edge"))
+        )
+    return Samples(blocks, np.concatenate(exact), np.concatenate(constant))
 
 
 class Rows(NamedTuple):

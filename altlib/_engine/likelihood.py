@@ -16,15 +16,15 @@ def _outer(u: Array, weight: Array) -> Array:
     return (u * weight[:, None]) @ u.mT
 
 
-def _block(family: Family, block: Block, theta: Array, lam: Array, second: bool) -> Derivatives:
+def _block(family: Family, block: Block, theta: Array, lam: Array) -> Derivatives:
     kind, u, weight, upper = block
     z = (theta @ u)[:, 0]
+    first = 0 if lam.ndim == 3 else ...  # given several λ, only the first needs a Hessian
     if upper is None:
         curve = {"exact": family.density, "right": family.survival, "left": family.cdf}[kind]
         value, slope, bend = curve(z, lam)
         gradient = (u @ (weight * slope)[..., None])[..., 0]
-        hessian = _outer(u, weight * bend) if second else np.zeros(1)
-        return np.vecdot(weight, value), gradient, hessian
+        return np.vecdot(weight, value), gradient, _outer(u, weight * bend[first])
 
     # Subtract in whichever tail is the smaller, so that the difference keeps its digits.
     z_upper = (theta @ upper)[:, 0]
@@ -39,28 +39,29 @@ def _block(family: Family, block: Block, theta: Array, lam: Array, second: bool)
         family.density(end, lam) for end in (z, z_upper)
     )
     low, high = np.exp(log_low - value), np.exp(log_high - value)
-    score = upper * high[:, None] - u * low[:, None]
-    hessian = _outer(upper, weight * high * slope_high) - _outer(u, weight * low * slope_low)
+    score = upper * high[..., None, :] - u * low[..., None, :]
     gradient = (score @ weight[..., None])[..., 0]
-    return np.vecdot(weight, value), gradient, hessian - _outer(score, weight)
+    hessian = (
+        _outer(upper, weight * (high * slope_high)[first])
+        - _outer(u, weight * (low * slope_low)[first])
+        - _outer(score[first], weight)
+    )
+    return np.vecdot(weight, value), gradient, hessian
 
 
-def _given_lambda(
-    family: Family, samples: Samples, theta: Array, lam: Array, second: bool = True
-) -> Derivatives:
+def _given_lambda(family: Family, samples: Samples, theta: Array, lam: Array) -> Derivatives:
     """The log-likelihood and its analytic derivatives in (γ, τ)."""
     rows = theta[:, None]
-    value, gradient, hessian = _block(family, samples.blocks[0], rows, lam, second)
+    value, gradient, hessian = _block(family, samples.blocks[0], rows, lam)
     for block in samples.blocks[1:]:
-        part = _block(family, block, rows, lam, second)
+        part = _block(family, block, rows, lam)
         value, gradient, hessian = value + part[0], gradient + part[1], hessian + part[2]
     # Each exact failure brings a factor τ from the change of variable. Without any, the
     # likelihood is that of a binary regression and goes on through τ = 0.
     tau = np.where(samples.exact > 0, theta[:, -1], 1)
     ratio = samples.exact / tau
-    gradient[:, -1] += ratio
-    if second:
-        hessian[:, -1, -1] -= ratio / tau
+    gradient[..., -1] += ratio
+    hessian[:, -1, -1] -= ratio / tau
     return value + samples.exact * np.log(tau), gradient, hessian
 
 
@@ -72,15 +73,13 @@ def loglik(frame: Frame, samples: Samples, theta: Array, vary_lambda: bool) -> D
     """
     if not frame.family.has_lambda:
         return _given_lambda(frame.family, samples, theta, np.zeros(1))
-    rest, lam = theta[:, :-1], theta[:, -1:]
+    steps = np.array([0, LAMBDA_STEP, -LAMBDA_STEP] if vary_lambda else [0])
+    lam = theta[:, -1:] + steps[:, None, None]
     gradient, hessian = np.zeros(theta.shape), np.zeros(theta.shape + theta.shape[-1:])
-    value, gradient[:, :-1], hessian[:, :-1, :-1] = _given_lambda(frame.family, samples, rest, lam)
+    values, slopes, hessian[:, :-1, :-1] = _given_lambda(frame.family, samples, theta[:, :-1], lam)
+    gradient[:, :-1] = slopes[0]
     if vary_lambda:
-        up, down = (
-            _given_lambda(frame.family, samples, rest, lam + step, second=False)
-            for step in (LAMBDA_STEP, -LAMBDA_STEP)
-        )
-        gradient[:, -1] = (up[0] - down[0]) / (2 * LAMBDA_STEP)
-        hessian[:, -1, :-1] = hessian[:, :-1, -1] = (up[1] - down[1]) / (2 * LAMBDA_STEP)
-        hessian[:, -1, -1] = (up[0] - 2 * value + down[0]) / LAMBDA_STEP**2
-    return value, gradient, hessian
+        gradient[:, -1] = (values[1] - values[2]) / (2 * LAMBDA_STEP)
+        hessian[:, -1, :-1] = hessian[:, :-1, -1] = (slopes[1] - slopes[2]) / (2 * LAMBDA_STEP)
+        hessian[:, -1, -1] = (values[1] - 2 * values[0] + values[2]) / LAMBDA_STEP**2
+    return values[0], gradient, hessian

@@ -8,10 +8,14 @@ from .._progress import progress
 from ..errors import Array, DataError, Seed
 from ..model import Form
 from ..plans import Plan
-from .frame import Rows
+from .frame import Frame, Rows, Samples, stack
 
 BATCH_ROWS = 60_000  # rows in one batch, over all its samples; this is what bounds the memory
 MAX_ROWS = 20_000_000
+
+# On Linux, malloc hands each batch's temporary arrays back to the system and then faults them in
+# again, which takes a quarter of the time. Freeing one large block makes it keep them.
+np.empty(30_000_000, np.uint8)
 
 
 def generator(rng: Seed) -> np.random.Generator:
@@ -115,6 +119,29 @@ class Sampler:
                 size = min(self.batch_size, count - first)
                 yield self.draw(size, stream)
                 bar.update(size)
+
+
+def draw_from_each(
+    frame: Frame, plan: Plan, truths: Array, count: int, seeds: Array
+) -> Iterator[tuple[Array, Samples]]:
+    """Yield `count` tests from each θ in `truths`, in full batches, with the θ's row for each."""
+    waiting: list[Samples] = []
+    done = size = 0
+
+    def release() -> tuple[Array, Samples]:
+        nonlocal done, size, waiting
+        samples, first = stack(waiting), done
+        done, size, waiting = done + len(samples.exact), 0, []
+        return np.arange(first, done) // count, samples
+
+    for vector, seed in zip(frame.vector(truths), seeds, strict=True):
+        for batch in Sampler(plan, frame.form, vector).batches(count, seed):
+            samples, rows = frame.samples(batch), sum(part.weight.size for part in batch)
+            if waiting and (size + rows > BATCH_ROWS or samples.kinds != waiting[0].kinds):
+                yield release()
+            waiting.append(samples)
+            size += rows
+    yield release()
 
 
 def _slots(lengths: Array) -> tuple[Array, Array]:

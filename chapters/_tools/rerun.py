@@ -1,0 +1,66 @@
+"""Rerun the chapters, two at a time.
+
+As a script, it stores the outputs of every chapter, or of those named on the command line. As a
+Sphinx extension, it does the running that myst-nb would otherwise do one chapter after another.
+"""
+
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+
+CHAPTERS = Path(__file__).resolve().parents[1]
+POOL = ThreadPoolExecutor(2)  # each thread only waits on a kernel, which is a process of its own
+RUNS: dict[str, Future[NotebookNode]] = {}
+
+
+def execute(path: Path) -> NotebookNode:
+    return NotebookClient(
+        nbformat.read(path, 4),
+        resources={"metadata": {"path": CHAPTERS}},
+        extra_arguments=["--log-level=ERROR"],
+        record_timing=False,
+        coalesce_streams=True,
+        timeout=600,
+    ).execute()
+
+
+def start(app: Sphinx, env: Any, docnames: list[str]) -> None:
+    if env.mystnb_config.execution_mode == "force":
+        paths = {name: Path(env.doc2path(name)) for name in docnames}
+        RUNS.update({n: POOL.submit(execute, p) for n, p in paths.items() if p.suffix == ".ipynb"})
+
+
+def hand_over(app: Sphinx, docname: str, source: list[str]) -> None:
+    if docname not in RUNS:
+        return
+    try:
+        notebook = RUNS.pop(docname).result()
+    except BaseException:
+        POOL.shutdown(wait=False, cancel_futures=True)
+        raise
+    notebook.metadata["mystnb"] = {"execution_mode": "off"}  # it has just been run
+    source[0] = nbformat.writes(notebook)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("env-before-read-docs", start)
+    app.connect("source-read", hand_over)
+
+
+def store(path: Path) -> str:
+    notebook = execute(path)
+    notebook.metadata["language_info"] = {"name": "python"}  # no version, to keep diffs small
+    nbformat.write(notebook, path)
+    return path.name
+
+
+if __name__ == "__main__":
+    named = [CHAPTERS / f"{name}.ipynb" for name in sys.argv[1:]]
+    for stored in POOL.map(store, named or sorted(CHAPTERS.glob("*.ipynb"))):
+        print(stored, flush=True)
