@@ -32,7 +32,8 @@ sphinx:
     html_theme_options:
       navbar_persistent: []  # or there are two search bars
       home_page_in_toc: true
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_merge_streams: true

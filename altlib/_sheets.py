@@ -92,12 +92,8 @@ def _collect(rows: Iterable[Row], header: Row, wanted: Sequence[str], ragged: bo
     lines, pairs = [], list(zip(columns, positions, strict=True))
     for line, cells in rows:
         if len(cells) != width:
-            if (
-                line > start
-                and not ragged
-                and len(cells) > width
-                and not all(map(blank, cells[named:]))
-            ):
+            spills = len(cells) > width and not all(map(blank, cells[named:]))
+            if spills and line > start and not ragged:
                 raise DataError(
                     f"Line {line} has {len(cells)} cells, but the header has {width}: {cells}. "
                     "Put quotes round any cell that holds the separator, or name the extra column."
@@ -240,9 +236,8 @@ def read_sheet(
         return _read_text(raw, wanted, encoding)
     try:
         table = _read_workbook(raw, wanted, sheet, formulas=False)
-        if (
-            blanks_count
-        ):  # a formula that was never calculated looks empty, and must not pass as such
+        # A formula that was never calculated looks empty, and must not pass as such.
+        if blanks_count:
             typed = _read_workbook(raw, wanted, sheet, formulas=True)
             for column, formulas in zip(table.columns, typed.columns, strict=True):
                 behind = dict(zip(typed.lines, formulas, strict=True))

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, optimize, special
 
+from ._known_shape import KnownShape
 from .errors import DataError, FitError, one_of, plain, positive, probability, single, tails
-from .reparametrize import KnownShape
 from .transforms import Identity, LogLog, Scale
 
 __all__ = ["ReliabilityPosterior"]

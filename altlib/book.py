@@ -4,6 +4,7 @@ This needs `altlib[book]`. It serves the book, and is not part of the public int
 """
 
 import html
+import re
 import warnings
 from typing import Any
 
@@ -12,10 +13,10 @@ import numpy as np
 import pandas as pd
 from myst_nb import glue
 
+from ._axes import COLOURS as COLOURS
 from ._progress import progress as progress
 from .errors import DoubtfulResult
 from .ledger import Entry
-from .plots import COLOURS
 
 __all__: list[str] = []
 
@@ -31,7 +32,9 @@ def use_style() -> None:
             "axes.spines.right": False,
             "axes.spines.top": False,
             "axes.titlesize": "medium",
+            "figure.constrained_layout.hspace": 0.07,
             "figure.constrained_layout.use": True,
+            "figure.constrained_layout.wspace": 0.05,
             "figure.dpi": 130,
             "figure.figsize": (6.2, 3.5),
             "font.size": 10,
@@ -82,6 +85,10 @@ def quote(**values: Any) -> None:
         glue(name, text.replace("-", "−") if text.startswith("-") else text, display=False)
 
 
+def _is_prose(cells: pd.Series) -> bool:
+    return any(isinstance(cell, str) and len(cell) > 24 for cell in cells)
+
+
 class Table:
     """A table for a chapter. A cell is text, a number, a ledger entry, or a pair of limits."""
 
@@ -96,14 +103,18 @@ class Table:
         if isinstance(cell, tuple):
             return "({}, {})".format(*map(self._cell, cell))
         if isinstance(cell, Entry):
-            return cell.markup()
-        return html.escape(cell if isinstance(cell, str) else number(cell, self.digits))
+            return cell.markup().replace("-", "−")
+        text = cell if isinstance(cell, str) else number(cell, self.digits)
+        return html.escape(re.sub(r"^-(?=\d)", "−", text))
 
     def _repr_html_(self) -> str:
         def text(label: Any) -> str:
             return html.escape(f"{label:g}" if isinstance(label, float) else str(label or ""))
 
-        heads = "".join(f"<th>{text(name)}</th>" for name in [*self.heads, *self.frame.columns])
+        heads = "".join(f'<th class="label">{text(name)}</th>' for name in self.heads)
+        for name, cells in self.frame.items():
+            heads += f"<th{' class=label' * _is_prose(cells)}>{text(name)}</th>"
+        prose = [_is_prose(cells) for _, cells in self.frame.items()]
         lines, last = [f"<thead><tr>{heads}</tr></thead><tbody>"], None
         for label, cells in zip(
             self.frame.index, self.frame.astype(object).to_numpy(), strict=True
@@ -112,13 +123,13 @@ class Table:
             repeated = len(labels) > 1 and labels[0] == last
             shown, last = ["" if repeated else labels[0], *labels[1:]], labels[0]
             row = [f"<th>{text(part)}</th>" for part in shown]
-            for cell in cells:
-                prose = ' class="prose"' if isinstance(cell, str) and len(cell) > 24 else ""
-                row.append(f"<td{prose}>{self._cell(cell)}</td>")
+            for cell, wraps in zip(cells, prose, strict=True):
+                row.append(f"<td{' class=prose' * wraps}>{self._cell(cell)}</td>")
             lines.append(f"<tr>{''.join(row)}</tr>")
         caption = f'<p class="table-title tex2jax_ignore">{html.escape(self.caption)}</p>'
         body = "\n".join(lines)
-        table = f'<table class="dataframe tex2jax_ignore">\n{body}\n</tbody></table>'
+        wide = " wide" * (len(prose) > 8)
+        table = f'<table class="dataframe tex2jax_ignore{wide}">\n{body}\n</tbody></table>'
         return f'{caption * bool(self.caption)}<div class="table-scroll">{table}</div>'
 
     def __repr__(self) -> str:

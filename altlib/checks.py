@@ -166,6 +166,7 @@ def common_shape_test(model: Fit) -> RatioTest:
     if len(usable) < 2:
         return RatioTest(None, 0, "Fewer than two levels have enough failures to give a shape.")
     note = f"Uses the {len(usable)} of {len(levels)} levels that have a shape of their own."
+    note = f"Uses all {len(levels)} levels." if len(usable) == len(levels) else note
     return _ratio(_scale_for_each(model, usable).loglik, total, len(usable) - 1, note)
 
 

@@ -162,7 +162,7 @@ class Fit:
 
     @cached_property
     def plan(self) -> Plan:
-        """The plan that simulations repeat: the one given to `fit`, or else the inferred one."""
+        """The plan that simulations repeat. Unless one was given to `fit`, it is inferred."""
         return observed_plan(self.data) if self._stated_plan is None else self._stated_plan
 
     def _vectors(self, params: Mapping[str, ArrayLike], shape: tuple[int, ...]) -> Array:
@@ -280,22 +280,19 @@ class Fit:
         quantity = quantities.mean(self._frame, levels)
         profile, (below, above) = self._profile(quantity), tails(level, side)
         one_of(method, METHODS, "method")
+        zero = np.zeros(len(levels))
+        found = Estimate(
+            quantity.natural(profile.estimate), zero, zero + np.inf, level, method, side
+        )
         if np.isinf(profile.estimate).any():
             warn("The fitted tail is so heavy that the mean life is infinite. Use a quantile.")
-            endless = np.full(len(levels), np.inf)
-            return Estimate(endless, np.zeros(len(levels)), endless, level, method, side)._shaped(
-                shape
-            )
-        if above and method != "wald" and profile.mean_is_unbounded(special.ndtri(above)):
+        elif above and method != "wald" and profile.mean_is_unbounded(special.ndtri(above)):
             warn("The data allow an infinite mean life: the profile does not close above.")
-            if not below:
-                value = quantity.natural(profile.estimate)
-                return Estimate(value, 0 * value, np.inf * value, level, method, side)._shaped(
-                    shape
-                )
-            found = self._estimate(quantity, 1 - below, "lower", method, replicates, rng)
-            return replace(found, level=level, side=side)._shaped(shape)
-        return self._estimate(quantity, level, side, method, replicates, rng)._shaped(shape)
+            if below:
+                found = self._estimate(quantity, 1 - below, "lower", method, replicates, rng)
+        else:
+            found = self._estimate(quantity, level, side, method, replicates, rng)
+        return replace(found, level=level, side=side)._shaped(shape)
 
     def acceleration_factor(
         self,

@@ -80,10 +80,8 @@ def coverage(
         for m in ([methods] if isinstance(methods, str) else methods)
     ]
     frame, stream = analysis_frame(model, plan, distribution, law, None), generator(rng)
-    if any("plug" in m for m in methods) and frame.form.distribution not in (
-        "weibull",
-        "exponential",
-    ):
+    has_pivot = frame.form.distribution in ("weibull", "exponential")
+    if any("plug" in m for m in methods) and not has_pivot:
         raise DataError("The plug-in intervals need a Weibull or exponential fit. Leave them out.")
     tail, truth = tails(level)[0], 1 - single(probability(p, "p"), "p")
     time, levels, _ = frame.form.points(

@@ -1,5 +1,6 @@
 """The plan of a life test: which units run at which stress, and when each group stops."""
 
+import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -122,3 +123,7 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"{self._text().to_string(index=False, max_rows=30)}\n{self.note}".rstrip()
+
+    def _repr_html_(self) -> str:
+        table = self._text().to_html(index=False, max_rows=30, border=0)
+        return table + f'<p class="tex2jax_ignore">{html.escape(self.note)}</p>' * bool(self.note)

@@ -7,6 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._axes import (
+    COLOURS,
+    MARKERS,
+    add_labels,
+    axes_or_new,
+    log_ticks,
+    paper_height,
+    rule_paper,
+    stress_ticks,
+)
 from .checks import residuals
 from .errors import Array, DataError, DoubtfulResult, numbers
 from .fitting import Fit
@@ -21,28 +31,7 @@ if TYPE_CHECKING:
 
 __all__ = ["life_stress_plot", "probability_plot", "reliability_plot", "residual_plot", "t_plot"]
 
-# Okabe and Ito's colours, which stay distinct with colour blindness. Markers differ as well.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666", "#882255"]
-MARKERS = "os^DvP<X>*"
 MOST_POINTS = 2000
-
-
-def _axes(ax: "Axes | None") -> "Axes":
-    import matplotlib.pyplot as plt
-
-    return plt.subplots(layout="constrained")[1] if ax is None else ax
-
-
-def _label(ax: "Axes", x: str, y: str, entries: list[tuple[Any, str]], **legend: Any) -> "Axes":
-    """Add labels and a legend in which "$" and a leading "_" are plain text."""
-    ax.set_xlabel(x, parse_math=False)
-    ax.set_ylabel(y, parse_math=False)
-    legend.update(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-    box = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), **legend)
-    for text, (_, label) in zip(box.get_texts(), entries, strict=True):
-        text.set(text=label, parse_math=False)
-    box.get_title().set_parse_math(False)
-    return ax
 
 
 def _name(stress: Array) -> str:
@@ -82,11 +71,6 @@ def _groups(fit: Fit) -> Iterator[tuple[Array, LifeData, str]]:
             yield middle, _moved(fit, data[rows], middle), f"near {_name(middle)}"
 
 
-def _height(fit: Fit, fraction: ArrayLike) -> Array:
-    """Where a fraction failed stands on the distribution's probability paper."""
-    return fit._form.family.from_hazard(-np.log1p(-np.asarray(fraction)), fit._vector[-1])
-
-
 def _positions(data: LifeData) -> tuple[Array, Array]:
     """Plotting positions: the middle of each drop, or the top of one seen only at an inspection."""
     start, time, reliability = kaplan_meier(data).to_numpy().T
@@ -95,30 +79,6 @@ def _positions(data: LifeData) -> tuple[Array, Array]:
     fraction = np.where((time - start > 1e-9 * time) & (reliability > 1e-9), failed, middle)
     thin = np.unique(np.linspace(0, len(time) - 1, min(len(time), MOST_POINTS)).astype(int))
     return time[thin], fraction[thin]
-
-
-def _paper(ax: "Axes", fit: Fit, low: float, high: float) -> None:
-    """Label the vertical axis in per cent, leaving out ticks that would crowd."""
-    bottom, top = _height(fit, [low, high])
-    kept: dict[float, str] = {}
-    for tick in [0.5, 0.1, 0.9, 0.01, 0.99, *10.0 ** -np.arange(3, 13), 0.3, 0.03, 0.7]:
-        z = float(_height(fit, tick))
-        if bottom <= z <= top and all(abs(z - other) > (top - bottom) / 14 for other in kept):
-            kept[z] = f"{100 * tick:g}"
-    ax.set_yticks(list(kept), list(kept.values()))
-    ax.set(xscale="log", ylim=(bottom, top))
-    _log_ticks(ax.xaxis)
-
-
-def _log_ticks(axis: Any) -> None:
-    """Label a short logarithmic axis at 1, 2 and 5, since powers of ten would be too few."""
-    from matplotlib import ticker
-
-    low, high = axis.get_view_interval()
-    if high < 60 * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _range(fractions: list[Array]) -> tuple[float, float]:
@@ -139,33 +99,34 @@ def probability_plot(
     With a use `stress`, add its extrapolated line and a pointwise band. A single sample always
     has the band.
     """
-    ax = _axes(ax)
+    ax = axes_or_new(ax)
     entries: list[tuple[Any, str]] = []
     groups = [(at, *_positions(data), name) for at, data, name in _groups(fit)]
     low, high = _range([fraction for _, _, fraction, _ in groups])
     ends = np.array([low, high])
     for i, (at, time, fraction, name) in enumerate(groups):
         colour = COLOURS[i % len(COLOURS)]
-        (points,) = ax.plot(time, _height(fit, fraction), MARKERS[i], color=colour, ms=4.5)
+        (points,) = ax.plot(time, paper_height(fit, fraction), MARKERS[i], color=colour, mfc="none")
         life = fit.model.quantile(ends, at if at.size else None)
-        (line,) = ax.plot(life, _height(fit, ends), "-", color=colour, lw=1)
+        (line,) = ax.plot(life, paper_height(fit, ends), "-", color=colour, lw=1)
         entries.append(((points, line), name) if time.size else (line, f"{name} (no failures)"))
     if stress is not None or not fit.laws:
         use = _one_stress(fit, stress)
         grid = -np.expm1(-np.geomspace(-np.log1p(-low), -np.log1p(-high), 15))
         life = _band(fit.quantile, grid, use, level=level, method=method)
-        (line,) = ax.plot(life.value, _height(fit, grid), "--", color="black", lw=1.3)
+        if use.size:
+            (line,) = ax.plot(life.value, paper_height(fit, grid), "--", color="black", lw=1.3)
+            entries.append((line, f"{_name(use)} (use)"))
         limits = (
             np.clip(end, life.value / 1e6, life.value * 1e6) for end in (life.lower, life.upper)
         )
-        band = ax.fill_betweenx(_height(fit, grid), *limits, color="0.5", alpha=0.2, lw=0)
-        entries += [
-            (line, f"{_name(use)} (use)" if use.size else "fit"),
-            (band, f"{level:.0%} band"),
-        ]
-    _paper(ax, fit, low, high)
+        band = ax.fill_betweenx(paper_height(fit, grid), *limits, color="0.5", alpha=0.2, lw=0)
+        entries.append((band, f"{level:.0%} band"))
+    rule_paper(ax, fit, low, high)
     paper = f"per cent failed ({fit._form.title} scale)"
-    return _label(ax, fit.data.time_name, paper, entries, title=", ".join(fit.data.stress_names))
+    return add_labels(
+        ax, fit.data.time_name, paper, entries, title=", ".join(fit.data.stress_names)
+    )
 
 
 def life_stress_plot(
@@ -177,7 +138,7 @@ def life_stress_plot(
     one to show, and the times are moved by the fitted laws to the use value of the others, or
     else to their first level. A single sample is drawn as one column.
     """
-    ax, data = _axes(ax), fit.data[fit.data.count > 0]
+    ax, data = axes_or_new(ax), fit.data[fit.data.count > 0]
     if column not in range(max(len(fit.laws), 1)):
         raise DataError(
             f"column is {column!r}, but there are {len(fit.laws)} stresses. Count from 0."
@@ -209,24 +170,19 @@ def life_stress_plot(
         life = fit.model.quantile(np.full(len(x_grid), p), along if fit.laws else None)
         entries.append((ax.plot(x_grid, life, style, color="black", lw=1.1)[0], name))
     ax.set_yscale("log")
-    _log_ticks(ax.yaxis)
+    log_ticks(ax.yaxis)
     if not fit.laws:
         ax.set_xticks([])
-        return _label(ax, "one sample", data.time_name, entries)
+        return add_labels(ax, "one sample", data.time_name, entries)
 
-    kept = [0]
-    for i in range(1, len(ticks)):
-        width = (len(f"{ticks[i]:.10g}") + 1) / 55
-        if abs(x_ticks[i] - x_ticks[kept[-1]]) > width * np.ptp(x_ticks):
-            kept.append(i)
-    ax.set_xticks(x_ticks[kept], [f"{tick:.10g}" for tick in ticks[kept]])
+    stress_ticks(ax, x_ticks, ticks)
     ax.xaxis.set_inverted(bool(x_grid[0] > x_grid[-1]))
     if stress is not None:
         entries.append((ax.axvline(float(covariate(use[column])), color=COLOURS[1], lw=1), "use"))
     others = [f"{n} = {use[j]:g}" for j, n in enumerate(data.stress_names) if j != column]
     y_label = data.time_name + (f", moved to {', '.join(others)}" if others else "")
     axis = f"{data.stress_names[column]} ({fit.laws[column].title} axis)"
-    return _label(ax, axis, y_label, entries)
+    return add_labels(ax, axis, y_label, entries)
 
 
 def residual_plot(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
@@ -234,14 +190,16 @@ def residual_plot(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
 
     Points that bend away from the line speak against the distribution.
     """
-    ax, data = _axes(ax), residuals(fit)
+    ax, data = axes_or_new(ax), residuals(fit)
     time, fraction = _positions(data)
     low, high = _range([fraction])
-    (points,) = ax.plot(time, _height(fit, fraction), "o", color=COLOURS[0], ms=4)
-    ends = _height(fit, [low, high])
+    (points,) = ax.plot(time, paper_height(fit, fraction), "o", color=COLOURS[0], ms=4)
+    ends = paper_height(fit, [low, high])
     (line,) = ax.plot(np.exp(fit._vector[-2] * ends), ends, "-", color="black", lw=1)
-    _paper(ax, fit, low, high)
-    return _label(ax, data.time_name, "per cent failed", [(points, "all levels"), (line, "model")])
+    rule_paper(ax, fit, low, high)
+    return add_labels(
+        ax, data.time_name, "per cent failed", [(points, "all levels"), (line, "model")]
+    )
 
 
 def reliability_plot(
@@ -258,7 +216,7 @@ def reliability_plot(
     At a tested level the steps are that level's own. Elsewhere they come from all the units,
     moved to `stress` by the fitted law, and so cannot check that law. `time` sets the grid.
     """
-    ax, use = _axes(ax), _one_stress(fit, stress)
+    ax, use = axes_or_new(ax), _one_stress(fit, stress)
     here = (fit.data.stress == use).all(1) & (fit.data.count > 0)
     data = fit.data[here] if here.any() else _moved(fit, fit.data, use)
     last = np.where(data.status, data.upper, data.time).max()
@@ -277,8 +235,8 @@ def reliability_plot(
     exact = ((data.upper == data.time) | (data.status == 0)).all()
     name = ("Kaplan–Meier" if exact else "Turnbull") + ("" if here.any() else ",\nall levels moved")
     entries = [(line, "fit"), (band, f"{level:.0%} band"), (steps, name)]
-    title = f"{', '.join(fit.data.stress_names)} = {_name(use)}" if use.size else ""
-    return _label(ax, fit.data.time_name, "reliability", entries, title=title)
+    title = "\n".join(f"{n} = {s:.10g}" for n, s in zip(fit.data.stress_names, use, strict=False))
+    return add_labels(ax, fit.data.time_name, "reliability", entries, title=title)
 
 
 def t_plot(
@@ -293,7 +251,7 @@ def t_plot(
 
     The dashed line is what the normal approximation on that scale takes it to be.
     """
-    ax, ends = _axes(ax), fit.reliability(time, stress, level=0.99)
+    ax, ends = axes_or_new(ax), fit.reliability(time, stress, level=0.99)
     low, high = LogLog()(np.clip([ends.lower, ends.upper], 1e-12, 1 - 1e-12))
     r = LogLog().inverse(np.linspace(low, high, 61))
     ax.plot(scale(r), signed_root(fit, r, time, stress), "-", color=COLOURS[0], label="likelihood")

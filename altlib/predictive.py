@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
+from ._known_shape import require_exact_times
 from .errors import Array, DataError, one_of, plain, probability, single, tails
 from .fitting import Fit
 from .laws import design
 from .model import ages
-from .reparametrize import require_exact_times
 
 __all__ = ["MeanLifePosterior", "Predictive", "orthogonal_stress"]
 

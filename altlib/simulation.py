@@ -41,10 +41,8 @@ def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
     >>> data.units, data.failures
     (10, 4)
     """
-    parts = []
-    for kind, index, log_time, weight, log_upper in sampler_for(model, plan).draw(
-        1, generator(rng)
-    ):
+    parts, test = [], sampler_for(model, plan).draw(1, generator(rng))
+    for kind, index, log_time, weight, log_upper in test:
         time = np.exp(log_time[0])
         upper = np.full(len(time), np.inf) if kind == "right" else time
         upper = upper if log_upper is None else np.exp(log_upper[0])

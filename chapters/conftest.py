@@ -11,7 +11,8 @@ def pytest_runtest_setup(item: pytest.Item) -> None:
         pytest.fail("This cell was saved unexecuted. Run `make outputs`.")
     marks = " ".join([*cell.metadata.get("tags", []), cell.source]).lower()
     if any(
-        mark in marks for mark in ("nbval", "pytest_validate", "raises-exception", "skip-execution")
+        mark in marks
+        for mark in ("nbval", "pytest_validate", "raises-exception", "skip-execution")
     ):
         pytest.fail("No cell may be skipped or have its output ignored.")
     if any(output.get("name") == "stderr" for output in cell.outputs):

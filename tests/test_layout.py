@@ -12,8 +12,8 @@ ORDER = """
     _gengamma distributions laws model transforms plans _observed_plan
     frame likelihood newton maximum quantities profile sampling calibration
     intervals simulation _diagnosis _summary fitting checks misses planning
-    reparametrize bayes predictive repair
-    plots ledger book
+    _known_shape reparametrize bayes predictive repair
+    _axes plots ledger book
 """.split()  # noqa: SIM905
 
 

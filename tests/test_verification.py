@@ -44,7 +44,7 @@ def test_the_untouched_copy_passes(copy, clean_env):
             "table1.t30.lambda",
         ),
         (
-            "altlib/reparametrize.py",
+            "altlib/_known_shape.py",
             "/ np.sqrt(self.failures))",
             "/ np.sqrt(self.failures + 1))",
             "does not hold",

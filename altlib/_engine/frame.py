@@ -143,9 +143,8 @@ class Frame:
         free = np.isnan(self.held[:-2])
         shift = ((vector - self.reference)[:, :-2] / vector[:, -2:-1])[:, free]
         gamma = np.linalg.solve(self.basis[:, free].T, shift.T).T
-        return np.column_stack([gamma, self.sigma / vector[:, -2], vector[:, -1]])[
-            :, : len(self.free)
-        ]
+        theta = np.column_stack([gamma, self.sigma / vector[:, -2], vector[:, -1]])
+        return theta[:, : len(self.free)]
 
     def place(self, stress: Array) -> tuple[Array, Array]:
         """Return the standardised covariates and the reference location at other stresses."""

@@ -15,7 +15,9 @@ from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
 CHAPTERS = Path(__file__).resolve().parents[1]
-POOL = ThreadPoolExecutor(2)  # each thread only waits on a kernel, which is a process of its own
+POOL = ThreadPoolExecutor(
+    2
+)  # each thread only waits on a kernel, which is a process of its own
 RUNS: dict[str, Future[NotebookNode]] = {}
 
 
@@ -33,7 +35,13 @@ def execute(path: Path) -> NotebookNode:
 def start(app: Sphinx, env: Any, docnames: list[str]) -> None:
     if env.mystnb_config.execution_mode == "force":
         paths = {name: Path(env.doc2path(name)) for name in docnames}
-        RUNS.update({n: POOL.submit(execute, p) for n, p in paths.items() if p.suffix == ".ipynb"})
+        RUNS.update(
+            {
+                n: POOL.submit(execute, p)
+                for n, p in paths.items()
+                if p.suffix == ".ipynb"
+            }
+        )
 
 
 def hand_over(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -55,7 +63,9 @@ def setup(app: Sphinx) -> None:
 
 def store(path: Path) -> str:
     notebook = execute(path)
-    notebook.metadata["language_info"] = {"name": "python"}  # no version, to keep diffs small
+    notebook.metadata["language_info"] = {
+        "name": "python"
+    }  # no version, to keep diffs small
     nbformat.write(notebook, path)
     return path.name
 

@@ -26,6 +26,7 @@ PAPERS = {
     "fan-chen": "Fan and Chen",
 }
 FRONT_FIGURE = ("intervals", "i-fig-base")
+ORDER = ["erratum", "unexplained", "unpublished", "illegible", "rounding"]
 COLUMNS = ["source", "item", "printed", "computed", "verdict", "note"]
 
 Row = dict[str, Any]
@@ -39,12 +40,20 @@ def executed_cells(app: Sphinx, chapter: str) -> list[Row]:
 def ledger_rows(app: Sphinx) -> Iterator[Row]:
     for listed in Path(app.srcdir, "data", "printed").glob("*.csv"):
         if listed.stem not in PAPERS:
-            raise ExtensionError(f"Add {listed.stem} to PAPERS in {Path(__file__).name}.")
+            raise ExtensionError(
+                f"Add {listed.stem} to PAPERS in {Path(__file__).name}."
+            )
     for paper in PAPERS:
         outputs = (
-            output for cell in executed_cells(app, paper) for output in cell.get("outputs", [])
+            output
+            for cell in executed_cells(app, paper)
+            for output in cell.get("outputs", [])
         )
-        rows = [row for output in outputs for row in output.get("metadata", {}).get("ledger", [])]
+        rows = [
+            row
+            for output in outputs
+            for row in output.get("metadata", {}).get("ledger", [])
+        ]
         if not rows:
             raise ExtensionError(f"The chapter {paper} did not close its ledger.")
         yield from rows
@@ -76,9 +85,16 @@ def counts(rows: list[Row]) -> str:
         f"{{doc}}`{name} <{paper}>`": [r for r in rows if r["source"] == paper]
         for paper, name in PAPERS.items()
     }
-    groups = {name + " †" * is_equation(group[0]): group for name, group in groups.items()}
-    tallies = [Counter(row["verdict"] for row in group) for group in [*groups.values(), numbers]]
-    lines = [[verdict, *(tally[verdict] or "–" for tally in tallies)] for verdict in VERDICTS]
+    groups = {
+        name + " †" * is_equation(group[0]): group for name, group in groups.items()
+    }
+    tallies = [
+        Counter(row["verdict"] for row in group)
+        for group in [*groups.values(), numbers]
+    ]
+    lines = [
+        [verdict, *(tally[verdict] or "–" for tally in tallies)] for verdict in VERDICTS
+    ]
     lines.append(["**all**", *(f"**{tally.total()}**" for tally in tallies)])
     return table(["verdict", *groups, "all printed numbers"], lines)
 
@@ -88,13 +104,22 @@ def differences(rows: list[Row]) -> str:
     for paper, name in PAPERS.items():
         causes = defaultdict(list)
         for row in rows:
-            if row["source"] == paper and row["verdict"] not in ("reproduced", "simulation"):
+            if row["source"] == paper and row["verdict"] not in (
+                "reproduced",
+                "simulation",
+            ):
                 causes[row["verdict"], row["note"]].append(row)
         parts += [f"### {name}"] * bool(causes)
-        for (verdict, note), group in sorted(causes.items(), key=lambda c: c[0][0] != "erratum"):
+        for (verdict, note), group in sorted(
+            causes.items(), key=lambda c: ORDER.index(c[0][0])
+        ):
             lines = []
             for row in group:
-                digits = 4 if verdict == "illegible" else len(row["printed"].partition(".")[2]) + 1
+                digits = (
+                    4
+                    if verdict == "illegible"
+                    else len(row["printed"].partition(".")[2]) + 1
+                )
                 link = f"{{ref}}`{row['item']} <{row['where']}>`"
                 lines.append([link, row["printed"], f"{row['computed']:.{digits}f}"])
             parts += [
@@ -111,7 +136,10 @@ def figure(app: Sphinx) -> str:
         if options.get("figure", {}).get("name") == name:
             image = "".join(cell["outputs"][0]["data"]["image/png"]).replace("\n", "")
             alt, caption = options["image"]["alt"], options["figure"]["caption"]
-            return f"```{{figure}} data:image/png;base64,{image}\n:alt: {alt}\n\n{caption}\n```"
+            head = (
+                f"{{figure}} data:image/png;base64,{image}\n:alt: {alt}\n:width: 440px"
+            )
+            return f"```{head}\n\n{caption}\n```"
     raise ExtensionError(f"The chapter {chapter} has no figure called {name}.")
 
 
@@ -125,17 +153,23 @@ def fill(app: Sphinx, docname: str, source: list[str]) -> None:
     rows = list(ledger_rows(app))
     parts = {part.__name__: part(rows) for part in (headline, counts, differences)}
     parts["figure"] = figure(app)
-    source[0] = re.sub(r"<!-- scorecard: (\w+) -->", lambda match: parts[match[1]], source[0])
+    source[0] = re.sub(
+        r"<!-- scorecard: (\w+) -->", lambda match: parts[match[1]], source[0]
+    )
 
     Path(app.outdir).mkdir(parents=True, exist_ok=True)
-    with Path(app.outdir, "scorecard.csv").open("w", encoding="utf-8", newline="") as file:
+    with Path(app.outdir, "scorecard.csv").open(
+        "w", encoding="utf-8", newline=""
+    ) as file:
         writer = csv.DictWriter(file, COLUMNS, extrasaction="ignore")
         writer.writeheader()
         for row in rows:
             note = row["note"] or "Equal within Monte Carlo error." * (
                 row["verdict"] == "simulation"
             )
-            writer.writerow(row | {"computed": f"{row['computed']:#.10g}", "note": note})
+            writer.writerow(
+                row | {"computed": f"{row['computed']:#.10g}", "note": note}
+            )
 
 
 def setup(app: Sphinx) -> None:

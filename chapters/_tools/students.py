@@ -42,17 +42,28 @@ def link(text: str | None, page: str) -> str:
     """A link to another chapter. The reference pages are only in the book, and are just named."""
     chapter = CHAPTERS / f"{page}.ipynb"
     if chapter.exists():
-        title = nbformat.read(chapter, 4).cells[0].source.splitlines()[0].removeprefix("# ")
+        title = (
+            nbformat.read(chapter, 4).cells[0].source.splitlines()[0].removeprefix("# ")
+        )
         return f"[{text or title}]({chapter.name})"
-    title = (CHAPTERS / f"{page}.md").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
+    title = (
+        (CHAPTERS / f"{page}.md")
+        .read_text(encoding="utf-8")
+        .splitlines()[0]
+        .removeprefix("# ")
+    )
     return f"{text or f'*{title}*'} (in the book)"
 
 
 def plain_markdown(text: str, values: dict[str, str]) -> str:
     text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.MULTILINE)
     text = re.sub(r"\{glue:text\}`(\w+)`", lambda match: values[match[1]], text)
-    text = re.sub(r"\{cite:([tp])\}`(\w+)`", lambda match: citation(*match.groups()), text)
-    return re.sub(r"\{doc\}`(?:([^`<]+) <)?([\w-]+)>?`", lambda match: link(*match.groups()), text)
+    text = re.sub(
+        r"\{cite:([tp])\}`(\w+)`", lambda match: citation(*match.groups()), text
+    )
+    return re.sub(
+        r"\{doc\}`(?:([^`<]+) <)?([\w-]+)>?`", lambda match: link(*match.groups()), text
+    )
 
 
 def student_copy(notebook: NotebookNode) -> NotebookNode:
@@ -68,11 +79,17 @@ def student_copy(notebook: NotebookNode) -> NotebookNode:
                 else {}
             )
             cells.append(new_code_cell(cell.source, metadata=folded))
-            if caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"):
+            if (
+                caption := cell.metadata.get("mystnb", {})
+                .get("figure", {})
+                .get("caption")
+            ):
                 cells.append(new_markdown_cell(f"*{caption}*"))
         elif exercise := EXERCISE.fullmatch(cell.source):
             heading = f"### Exercise {next(numbers)}: {exercise[1].lower()}"
-            cells.append(new_markdown_cell(f"{heading}\n\n{plain_markdown(exercise[2], values)}"))
+            cells.append(
+                new_markdown_cell(f"{heading}\n\n{plain_markdown(exercise[2], values)}")
+            )
             cells.append(new_code_cell("# Your answer"))
         else:
             cells.append(new_markdown_cell(plain_markdown(cell.source, values)))
@@ -80,7 +97,9 @@ def student_copy(notebook: NotebookNode) -> NotebookNode:
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if sys.argv[1:] else CHAPTERS.parent / "_build" / "students"
+    folder = (
+        Path(sys.argv[1]) if sys.argv[1:] else CHAPTERS.parent / "_build" / "students"
+    )
     folder.mkdir(parents=True, exist_ok=True)
     for path in sorted(CHAPTERS.glob("*.ipynb")):
         nbformat.write(student_copy(nbformat.read(path, 4)), folder / path.name)
