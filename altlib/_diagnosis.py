@@ -5,6 +5,7 @@ import numpy as np
 from ._engine.frame import Frame, Samples, standardise
 from ._engine.maximum import LAMBDA_GRID, cautious_start, climb, exists, polish, scan
 from ._engine.newton import Peak
+from .distributions import Weibull
 from .errors import FitError, warn
 from .laws import design
 from .lifedata import LifeData
@@ -13,17 +14,21 @@ UNBOUNDED = 1.92  # half the 95% point of χ² with one degree of freedom
 FLAT = 0.15
 
 
-def _concave_peak(frame: Frame, samples: Samples) -> Peak:
+def _concave_peak(data: LifeData, frame: Frame, samples: Samples) -> Peak:
     """The maximum with λ held, if there is a λ."""
     start = frame.origin[None]
     if not frame.free[frame.tau] or frame.reference[-1]:
         start = cautious_start(frame, samples, frame.reference[-1:])
+    elif isinstance(frame.family, Weibull) and np.isnan(frame.held[0]) and data.failures:
+        # The Weibull's best intercept has a closed form, and starting there saves a step.
+        hazard = sum(np.vdot(block.weight, np.exp(block.u[:, -1])) for block in samples.blocks)
+        start[0, 0] = np.log(hazard / data.failures)
     return climb(frame, samples, start, hold_lambda=True)
 
 
 def find_maximum(data: LifeData, frame: Frame, samples: Samples) -> Peak:
     """Return the global maximum, or raise a `FitError` that names the unbounded parameter."""
-    peak = _concave_peak(frame, samples)
+    peak = _concave_peak(data, frame, samples)
     if not exists(frame, peak)[0]:
         raise FitError(f"The likelihood has no maximum. {_cause(data, frame, peak)}")
     if not frame.free_lambda:
@@ -67,7 +72,7 @@ def _cause(data: LifeData, frame: Frame, peak: Peak) -> str:
     held = frame.held.copy()
     held[-2] = frame.sigma
     steady, samples = standardise(data, frame.form, held)
-    runaway = _concave_peak(steady, samples)
+    runaway = _concave_peak(data, steady, samples)
     if not runaway.found[0] and frame.form.laws:
         drift = steady.vector(runaway.theta)[0] - steady.reference
         reach = np.abs(drift[1:-2]) * design(frame.form.laws, data.stress)[0][1:].std(1)

@@ -64,7 +64,7 @@ def numbers(values: Any, name: str) -> Array:
 def require(good: Any, values: Any, name: str, cure: str) -> None:
     """Raise a `DataError` that names the first of `values` for which `good` is false."""
     good = np.asarray(good)
-    if good.all():
+    if np.count_nonzero(good) == good.size:
         return
     first = np.unravel_index(np.argmin(good), good.shape)
     where = f" in row {first[0]} (counting from 0)" if good.size > 1 else ""

@@ -144,16 +144,20 @@ class Fit:
         law's ``exponent``, ``slope`` or ``activation_energy``. Without: ``scale``. Then ``shape``
         for the Weibull and loglogistic, or ``sigma``, and ``lambda`` for the generalized gamma.
         """
-        return pd.Series(self._form.named(self._vector), list(self._form.slots))
+        return pd.Series(self._form.named(self._vector), self._names, copy=False)
 
     @property
     def cov(self) -> pd.DataFrame:
         """The covariance of `params` from the observed information; zero for held ones."""
         frame, theta = self._frame, self._peak.theta
-        steps = 1e-6 * np.eye(theta.size)
-        up, down = np.split(self._form.named(frame.vector(theta + np.vstack([steps, -steps]))), 2)
-        slope, names = (up - down) / 2e-6, _labels(*self._form.slots).view()
-        return pd.DataFrame(slope.T @ covariance(frame, self._peak)[0] @ slope, names, names)
+        # A tiny imaginary step gives each derivative to full precision.
+        slope = self._form.named(frame.vector(theta + 1e-20j * np.eye(theta.size))).imag * 1e20
+        cov, names = slope.T @ covariance(frame, self._peak)[0] @ slope, self._names
+        return pd.DataFrame(cov, names, names, copy=False)
+
+    @property
+    def _names(self) -> pd.Index:
+        return _labels(*self._form.slots).view()
 
     @cached_property
     def model(self) -> Model:

@@ -137,10 +137,10 @@ class LifeData:
         """The number of units on test."""
         return int(self.count.sum())
 
-    @property
+    @cached_property
     def failures(self) -> int:
         """The number of units that failed."""
-        return int(self.count @ self.status)
+        return int(self.count @ (self.upper < np.inf))
 
     @cached_property
     def _levels(self) -> tuple[Array, Array]:

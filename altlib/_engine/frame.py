@@ -7,6 +7,7 @@ reference model is θ = (0, ..., 0, 1).
 """
 
 import copy
+from itertools import compress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -136,7 +137,7 @@ class Frame:
         """Return the inner parameter vector (coefficients..., σ, λ) for each row of θ."""
         sigma = self.sigma / theta[:, self.tau, None]
         coefficients = self.reference[:-2] + sigma * (theta[:, : self.tau] @ self.basis)
-        return np.column_stack([coefficients, sigma, self.lam(theta)])
+        return np.concatenate([coefficients, sigma, self.lam(theta)[:, None]], axis=1)
 
     def theta(self, vector: Array) -> Array:
         """Return θ for each row of inner parameter vectors; the inverse of `vector`."""
@@ -196,13 +197,15 @@ def _whiten(form: Form, matrix: Array, free: Array) -> Array:
         x += slopes[:, :1]
     gram = x @ x.T / x.shape[1]
     spread = np.sqrt(gram.diagonal())
-    names = np.array(list(form.slots)[1 : len(free)])[free[1:]]
-    if (constant := spread <= 1e-12 * size).any():
-        name = names[constant][0]
+    names = list(compress(list(form.slots)[1:], free[1:]))
+    for name in compress(names, spread <= 1e-12 * size):
         raise DataError(
             f"The stress has only one level, so its {name} cannot be estimated. Test at two or "
             f"more levels, fit without that stress and its law, or give fixed={{'{name}': ...}}."
         )
+    if len(slopes) == 1:
+        slopes /= spread
+        return basis
     values, vectors = np.linalg.eigh(gram / spread / spread[:, None])
     if values[0] < 1e-12:
         raise DataError(
@@ -226,7 +229,7 @@ def standardise(data: LifeData, form: Form, held: Array) -> tuple[Frame, Samples
     right, exact = upper == np.inf, upper == time
     interval = ~(left | right | exact)
     batch, widths = [], 0.0
-    if interval.any():
+    if np.count_nonzero(interval):
         narrow = interval & (upper < time * (1 + NARROW))
         log_time[narrow] = np.log((time[narrow] + upper[narrow]) / 2)
         widths = count[narrow] @ np.log(upper[narrow] - time[narrow])
@@ -237,4 +240,4 @@ def standardise(data: LifeData, form: Form, held: Array) -> tuple[Frame, Samples
             batch.append(Rows(kind, index, log_time[index][None], count[index][None], log_upper))
     frame = Frame(form, held, stress, log_time)
     samples = frame.samples(batch)
-    return frame, samples._replace(constant=samples.constant + widths)
+    return frame, samples._replace(constant=samples.constant + widths) if widths else samples

@@ -58,7 +58,9 @@ def _given_lambda(family: Family, samples: Samples, theta: Array, lam: Array) ->
         value, gradient, hessian = value + part[0], gradient + part[1], hessian + part[2]
     # Each exact failure brings a factor τ from the change of variable. Without any, the
     # likelihood is that of a binary regression and goes on through τ = 0.
-    tau = np.where(samples.exact > 0, theta[:, -1], 1)
+    tau = theta[:, -1]
+    if np.count_nonzero(samples.exact) < len(samples.exact):
+        tau = np.where(samples.exact > 0, tau, 1)
     ratio = samples.exact / tau
     gradient[..., -1] += ratio
     hessian[:, -1, -1] -= ratio / tau

@@ -213,4 +213,4 @@ def exists(frame: Frame, peak: Peak) -> Array:
 
 def covariance(frame: Frame, peak: Peak) -> Array:
     """Return the inverse of the observed information, with zeros for held parameters."""
-    return np.linalg.inv(-peak.hessian) * np.outer(frame.free, frame.free)
+    return np.linalg.inv(-peak.hessian) * (frame.free[:, None] & frame.free)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..errors import Array
 
@@ -35,6 +36,11 @@ def _ascent(gradient: Array, hessian: Array) -> tuple[Array, Array]:
     LAPACK would refuse the whole batch for one singular matrix, so this eliminates by hand.
     Making each pivot positive keeps the step uphill where the surface is not concave.
     """
+    if len(gradient) == 1:  # for a lone, plainly concave problem, LAPACK is the quicker
+        factor, step, failed = lapack.dposv(-hessian[0], gradient[0])
+        diagonals = zip(factor.diagonal().tolist(), hessian[0].diagonal().tolist(), strict=True)
+        if not failed and all(root * root > 1e-15 - 1e-12 * bend for root, bend in diagonals):
+            return step[None], np.array([True])
     size = gradient.shape[1]
     system = np.empty((size, size + 1, len(gradient)))
     system[:, :size], system[:, size] = -hessian.T, gradient.T
@@ -55,39 +61,49 @@ def maximise(objective: Objective, start: Array, steps: int = MAX_STEPS) -> Peak
     A maximum is found when the step has shrunk to nothing and the Hessian is negative definite.
     A small gradient is not enough: it also shrinks on a slope that rises for ever.
     """
-    count, size = start.shape
-    peak = Peak(start.copy(), np.empty(count), np.empty((count, size, size)), np.zeros(count, bool))
-    rows, flat = np.arange(count), np.zeros(count, int)
+    rows, ended = np.arange(len(start)), []
     theta, value, gradient, hessian = objective(start, rows)
     value[~np.isfinite(value)] = -np.inf
-    damping = np.ones(count)
+    flat, damping = np.zeros(len(rows), int), np.ones(len(rows))
+    smooth = True  # until the surface is first flat or a step refused, there is less to track
     for remaining in range(steps, -1, -1):
         step, curved = _ascent(gradient, hessian)
-        length = np.abs(step).max(1) / (1 + np.abs(theta).max(1))
-        flat += ~curved & (damping == 1)
-        going = (length > TOLERANCE) & (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
-        if not (remaining and going.all()):
-            going &= remaining > 0
+        length = _norm(step) / (1 + _norm(theta))
+        going = length > TOLERANCE
+        if not (smooth := smooth and _all(curved)):
+            flat += ~curved & (damping == 1)
+            going &= (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
+        if not (remaining and _all(going)):
             found = curved & (length <= TOLERANCE) & (value > -np.inf)
             last = np.where(found[:, None], step, 0)
             gain = np.where(found, np.vecdot(gradient, last) / 2, 0)
-            for field, result in zip(
-                peak, (theta + last, value + gain, hessian, found), strict=True
-            ):
-                field[rows] = result
-            if not going.any():
+            peak = Peak(theta + last, value + gain, hessian, found)
+            if not (remaining and np.count_nonzero(going)):
                 break
+            ended.append((rows[~going], *peak.take(~going)))
             state = (rows, flat, theta, value, gradient, hessian, damping, step, length)
             rows, flat, theta, value, gradient, hessian, damping, step, length = (
                 array[going] for array in state
             )
         trial = objective(theta + step * (damping / np.maximum(length, 1))[:, None], rows)
+        if smooth and _all(trial[1] > value):
+            theta, value, gradient, hessian = trial
+            continue
         # Rounding can hide the last gains, so a step is refused only if it is clearly downhill.
         better = trial[1] >= value - (1e-9 + 1e-13 * np.abs(value))
-        if better.all():
-            theta, value, gradient, hessian = trial
-        else:
-            for kept, tried in zip((theta, value, gradient, hessian), trial, strict=True):
-                kept[better] = tried[better]
-        damping = np.where(better, 1, damping / 3)
-    return peak
+        for kept, tried in zip((theta, value, gradient, hessian), trial, strict=True):
+            np.copyto(kept.T, tried.T, where=better)
+        damping, smooth = np.where(better, 1, damping / 3), False
+    if not ended:
+        return peak
+    rows, *fields = map(np.concatenate, zip(*ended, (rows, *peak), strict=True))
+    return Peak(*fields).take(np.argsort(rows))
+
+
+def _all(flags: Array) -> bool:
+    """On a short array this takes a third of the time of `flags.all()`."""
+    return bool(np.count_nonzero(flags) == flags.size)
+
+
+def _norm(rows: Array) -> Array:
+    return np.sqrt(np.vecdot(rows, rows))
