@@ -39,7 +39,7 @@ def find_maximum(data: LifeData, frame: Frame, samples: Samples) -> Peak:
     drop = peak.value - grid.value
     end = 0 if drop[0] < drop[-1] else -1
     cure = "Hold it with fixed={'lambda': ...}, or use the Weibull (1) or the lognormal (0)."
-    if not peak.found[0]:
+    if not exists(frame, peak)[0]:
         raise FitError(
             "The likelihood has no maximum. The data cannot bound lambda: the likelihood keeps "
             f"rising, or stays level, as lambda goes towards {'+-'[end + 1]}infinity. {cure}"

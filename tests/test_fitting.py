@@ -229,3 +229,22 @@ def test_data_are_copied_and_labels_stay_text():
     assert data.time[0] == 1
     assert data.summary().iloc[0, :3].tolist() == [5, 2, 3]
     assert "&lt;b&gt;$V_1$" in data._repr_html_() and "<b>$V_1$" in repr(data)
+
+
+def test_a_maximum_beside_a_steep_wall_is_reached():
+    """One unit in an interval is all that keeps the shape above zero. It has a closed form."""
+    data = LifeData([0, 1, 2], upper=[1, 2, None], count=[10**7, 1, 2 * 10**7])
+    best = data.count @ np.log(data.count / data.units)
+    for distribution in ("weibull", "lognormal", "loglogistic"):
+        assert altlib.fit(data, distribution).loglik == approx(best, abs=1e-5, rel=0)
+
+
+def test_the_end_of_the_range_of_lambda_is_not_a_fit():
+    data = LifeData(
+        [0, 0, 0, 2, 1],
+        upper=[1, 1, 1, None, 2],
+        stress=[5, 2, 3, 3, 3],
+        count=[3, 10**7 + 2, 1, 1, 1],
+    )
+    with pytest.raises(altlib.FitError, match="cannot bound lambda"):
+        altlib.fit(data, "generalized_gamma", Power())

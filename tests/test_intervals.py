@@ -208,3 +208,16 @@ def test_coverage_agrees_with_exact_miss_rates():
 def test_bad_questions(motors, call, message):
     with pytest.raises(DataError, match=message):
         call(motors)
+
+
+@pytest.mark.parametrize("kind", ["type II", "type I"])
+def test_percentile_coverage_agrees_with_bootstrapping_each_test(kind):
+    model = power_model()
+    plan, rng, widths = plans(model)[kind], np.random.default_rng(1), []
+    for _ in range(150):
+        fit = altlib.fit(altlib.simulate(model, plan, rng=rng), "weibull", Power())
+        refits = altlib.replicate(fit.model, plan, 199, rng=rng)
+        found = refits.percentile(refits.reliability(model.quantile(0.1, 3), 3))
+        widths.append(found.upper - found.lower)
+    table = altlib.coverage(model, plan, stress=3, methods="percentile", replicates=400, rng=2)
+    assert table["width"].item() == approx(np.median(widths), rel=0.1)

@@ -207,8 +207,9 @@ def _has_rival(peak: Peak, grid: Peak) -> Array:
 
 
 def exists(frame: Frame, peak: Peak) -> Array:
-    """Return which peaks are true maxima: found, and with σ finite and positive."""
-    return peak.found & (peak.theta[:, frame.tau] > 1e-9)
+    """Return which peaks are true maxima: found, with σ finite and positive, and λ in range."""
+    inside = not frame.free_lambda or np.abs(peak.theta[:, -1]) < LAMBDA_LIMIT
+    return peak.found & (peak.theta[:, frame.tau] > 1e-9) & inside
 
 
 def covariance(frame: Frame, peak: Peak) -> Array:

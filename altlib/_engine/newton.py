@@ -13,6 +13,7 @@ from ..errors import Array
 Objective = Callable[[Array, Array], tuple[Array, Array, Array, Array]]
 
 TOLERANCE = 1e-6  # the error left after a Newton step of this size is about its square
+GAIN = 1e-8  # the most that a last step may still add to the log-likelihood
 MAX_STEPS = 150
 MAX_FLAT_STEPS = 12
 
@@ -69,12 +70,15 @@ def maximise(objective: Objective, start: Array, steps: int = MAX_STEPS) -> Peak
     for remaining in range(steps, -1, -1):
         step, curved = _ascent(gradient, hessian)
         length = _norm(step) / (1 + _norm(theta))
-        going = length > TOLERANCE
+        going = unsettled = length > TOLERANCE
+        if not _all(unsettled):  # beside a steep wall, even a tiny step can gain a lot
+            promise = np.vecdot(gradient, step)
+            unsettled |= promise > GAIN + 1e-14 * np.abs(value)
         if not (smooth := smooth and _all(curved)):
             flat += ~curved & (damping == 1)
-            going &= (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
+            going = unsettled & (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
         if not (remaining and _all(going)):
-            found = curved & (length <= TOLERANCE) & (value > -np.inf)
+            found = curved & ~unsettled & np.isfinite(length) & (value > -np.inf)
             last = np.where(found[:, None], step, 0)
             gain = np.where(found, np.vecdot(gradient, last) / 2, 0)
             peak = Peak(theta + last, value + gain, hessian, found)
