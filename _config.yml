@@ -14,24 +14,39 @@ launch_buttons:
   notebook_interface: ""
 
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx-mathjax-offline
-    - sphinx_exercise
   local_extensions:
     rerun: chapters/_tools
     scorecard: chapters/_tools
   config:
+    # The whole list, so as to leave out sphinx_thebe, which puts a script error on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - rerun
+      - scorecard
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments  # unused, but jupyter-book configures it
+      - sphinx_copybutton
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_multitoc_numbering
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year
     default_role: literal
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
+    html_domain_indices: false
     html_static_path: [chapters/_static]
     html_theme_options:
       navbar_persistent: []  # or there are two search bars
       home_page_in_toc: true
+    html_use_index: false
     napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false
     nb_code_prompt_hide: Hide the code

@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
+from . import fitting
 from .distributions import FAMILIES
 from .errors import Array, DataError, DoubtfulResult, FitError, single
-from .fitting import Fit, fit
+from .fitting import Fit
 from .laws import Laws, LogLinear, design
 from .lifedata import LifeData
 
@@ -64,7 +65,8 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> RatioTest:
     --------
     >>> import altlib
     >>> data = altlib.datasets.load("lawless_weibull")
-    >>> likelihood_ratio_test(fit(data, "exponential"), fit(data, "weibull"))
+    >>> fits = altlib.fit(data, "exponential"), altlib.fit(data, "weibull")
+    >>> altlib.likelihood_ratio_test(*fits)
     χ² = 0.30 on 1 df, p = 0.58.
     """
     smaller, larger = sorted([smaller, larger], key=lambda one: one.free_parameters)
@@ -94,34 +96,34 @@ def _nested(smaller: Fit, larger: Fit) -> bool:
     return bool(np.abs(needed - needed @ outer.x.T @ outer.x / needed.shape[1]).max() < 1e-6)
 
 
-def _refit(model: Fit, data: LifeData, covariates: Array | None = None) -> Fit:
+def _refit(fit: Fit, data: LifeData, covariates: Array | None = None) -> Fit:
     """Fit the same distribution with log life linear in `covariates`, and any λ held."""
-    fixed = {name: value for name, value in model.fixed.items() if name in ("shape", "sigma")}
-    if model.distribution == "generalized_gamma":
-        fixed["lambda"] = model.params["lambda"]
+    fixed = {name: value for name, value in fit.fixed.items() if name in ("shape", "sigma")}
+    if fit.distribution == "generalized_gamma":
+        fixed["lambda"] = fit.params["lambda"]
     columns = 0 if covariates is None else covariates.shape[1]
     bare = LifeData(
         data.time, None, covariates if columns else None, upper=data.upper, count=data.count
     )
-    return fit(bare, model.distribution, [LogLinear()] * columns, fixed=fixed)
+    return fitting.fit(bare, fit.distribution, [LogLinear()] * columns, fixed=fixed)
 
 
-def _scale_for_each(model: Fit, levels: Sequence[Array]) -> Fit:
+def _scale_for_each(fit: Fit, levels: Sequence[Array]) -> Fit:
     """Fit these levels alone, with a scale for each and one shape."""
-    member = np.column_stack([(model.data.stress == level).all(1) for level in levels])
+    member = np.column_stack([(fit.data.stress == level).all(1) for level in levels])
     rows = member.any(1)
-    return _refit(model, model.data[rows], member[rows, 1:])
+    return _refit(fit, fit.data[rows], member[rows, 1:])
 
 
-def law_test(model: Fit) -> RatioTest:
+def law_test(fit: Fit) -> RatioTest:
     """Test the acceleration law against a separate scale at every level.
 
     A small p-value says that the levels do not lie on the law. Where levels are not repeated
     enough for that, the alternative is a law with a squared term.
     """
-    if not model.laws:
+    if not fit.laws:
         return RatioTest(None, 0, "There is no acceleration law.")
-    data, coefficients = model.data, model._frame.tau
+    data, coefficients = fit.data, fit._frame.tau
     if len(data._levels[0]) <= MOST_LEVELS:
         levels = data.by_level()
         if (df := len(levels) - coefficients) < 1:
@@ -130,16 +132,16 @@ def law_test(model: Fit) -> RatioTest:
         placed = [stress for stress, level in levels if level.failures and level.time.any()]
         try:
             if placed and data.units >= 2 * len(levels):
-                free = _scale_for_each(model, placed)
-                return _ratio(model.loglik, free.loglik, df, "Against a scale for each level.")
+                free = _scale_for_each(fit, placed)
+                return _ratio(fit.loglik, free.loglik, df, "Against a scale for each level.")
         except FitError:
             pass
-    x = design(model.laws, data.stress)[0][1:].T
+    x = design(fit.laws, data.stress)[0][1:].T
     x = x[:, [len(np.unique(column)) > 1 for column in x.T]]
     x = (x - x.mean(0)) / x.std(0)
     squares = x[:, [len(np.unique(column)) > 2 for column in x.T]] ** 2
     try:
-        straight, curved = _refit(model, data, x), _refit(model, data, np.hstack([x, squares]))
+        straight, curved = _refit(fit, data, x), _refit(fit, data, np.hstack([x, squares]))
     except (DataError, FitError):
         squares = np.empty(0)
     if not squares.size:
@@ -147,19 +149,19 @@ def law_test(model: Fit) -> RatioTest:
     return _ratio(straight.loglik, curved.loglik, squares.shape[1], "Against a curved law.")
 
 
-def common_shape_test(model: Fit) -> RatioTest:
+def common_shape_test(fit: Fit) -> RatioTest:
     """Test one shape against a shape for each level, with a separate scale at each in both.
 
     A small p-value suggests that the stress changes how units fail, and not only how soon.
     """
-    if not model._frame.free[model._frame.tau]:
+    if not fit._frame.free[fit._frame.tau]:
         return RatioTest(None, 0, "The shape is held, not estimated.")
-    if len(model.data._levels[0]) > MOST_LEVELS:
+    if len(fit.data._levels[0]) > MOST_LEVELS:
         return RatioTest(None, 0, "The stress takes too many values to fit each by itself.")
-    levels, usable, total = model.data.by_level(), [], 0.0
+    levels, usable, total = fit.data.by_level(), [], 0.0
     for stress, level in levels:
         try:
-            total += _refit(model, level).loglik
+            total += _refit(fit, level).loglik
             usable.append(stress)
         except FitError:
             continue
@@ -167,12 +169,12 @@ def common_shape_test(model: Fit) -> RatioTest:
         return RatioTest(None, 0, "Fewer than two levels have enough failures to give a shape.")
     note = f"Uses the {len(usable)} of {len(levels)} levels that have a shape of their own."
     note = f"Uses all {len(levels)} levels." if len(usable) == len(levels) else note
-    return _ratio(_scale_for_each(model, usable).loglik, total, len(usable) - 1, note)
+    return _ratio(_scale_for_each(fit, usable).loglik, total, len(usable) - 1, note)
 
 
-def check(model: Fit) -> pd.DataFrame:
+def check(fit: Fit) -> pd.DataFrame:
     """Return `common_shape_test` and `law_test` as a table, with None where one cannot be made."""
-    tests = {"common shape": common_shape_test(model), "law": law_test(model)}
+    tests = {"common shape": common_shape_test(fit), "law": law_test(fit)}
     rows = [(test.statistic, test.df, test.p_value, test.note) for test in tests.values()]
     return pd.DataFrame(rows, list(tests), ["statistic", "df", "p-value", "note"], dtype=object)
 
@@ -196,7 +198,7 @@ def compare(
         with warnings.catch_warnings(record=True) as doubts:
             warnings.simplefilter("always", DoubtfulResult)
             try:
-                one = fit(data, name, law)
+                one = fitting.fit(data, name, law)
                 life = one.quantile(single(p, "p"), stress, level=level)
             except FitError as error:
                 rows[name] = (*[np.nan] * 5, str(error))
@@ -211,13 +213,13 @@ def compare(
     return table
 
 
-def residuals(model: Fit) -> LifeData:
+def residuals(fit: Fit) -> LifeData:
     """Return each time divided by its fitted scale.
 
     If the model is right, these are one censored sample from its distribution at scale 1.
     """
-    data = model.data
-    scale = np.exp(model._form.location(model._vector, data.stress))
+    data = fit.data
+    scale = np.exp(fit._form.location(fit._vector, data.stress))
     return LifeData(
         data.time / scale,
         upper=data.upper / scale,

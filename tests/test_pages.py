@@ -21,7 +21,6 @@ PAGES = [
     TOC["root"],
     *(entry["file"] for part in TOC["parts"] for entry in part["chapters"]),
     "search",
-    "genindex",
 ]
 FAULTS = r"""() => {
   const all = selector => [...document.querySelectorAll(selector)];
@@ -47,18 +46,12 @@ def book(tmp_path_factory):
     folder = tmp_path_factory.mktemp("book")
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"
+    tools = config["sphinx"]["local_extensions"]
+    tools.update({name: str(ROOT / path) for name, path in tools.items()})
     (folder / "config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-    build = [
-        sys.executable,
-        "-c",
-        "from jupyter_book.cli.main import main; main()",
-        "build",
-        ".",
-        "-W",
-    ]
-    subprocess.run(
-        [*build, "--config", folder / "config.yml", "--path-output", folder], cwd=ROOT, check=True
-    )
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    options = ["-W", "--config", folder / "config.yml", "--path-output", folder]
+    subprocess.run([*command, ".", *options], cwd=ROOT, check=True)
     return folder / "_build" / "html"
 
 
@@ -151,7 +144,7 @@ def test_the_scorecard_holds_every_printed_number(book):
     for file in (ROOT / "data" / "printed").glob("*.csv"):
         listed = pd.read_csv(file, dtype=str, index_col="item")
         assert card.loc[file.stem, "printed"].to_dict() == listed["printed"].to_dict()
-    assert len(card.drop("rodrigues-1991")) == 469
+    assert len(card) - len(card.xs("rodrigues-1991")) == 469
     assert card["note"][card["verdict"] != "reproduced"].notna().all()
     assert (card["computed"].str.count(r"\d") >= 8).all()
     page = BeautifulSoup(
