@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -61,20 +62,22 @@ class Column:
                 self.tidy[i], self.marked[i] = cell[:-1].rstrip(), True
         return self.marked[self.codes]
 
-    def decimal_mark(self, point_is_decimal: bool) -> str | None:
-        """Return the decimal mark, if the column's own cells settle it."""
-        texts = [cell for cell in self.tidy if isinstance(cell, str)]
-        for text in texts:
-            if "." in text or "," in text:
+    def decimal_mark(self) -> str | None:
+        """Return the decimal mark, if one of the column's cells can be read only one way."""
+        for text in self.tidy:
+            if isinstance(text, str) and ("." in text or "," in text):
                 readings = [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(text)]
                 if len(readings) == 1:
                     return readings[0]
-        # No number format writes both 408 and the decimal 1,440: it gives 1,44 or 408,000.
-        if any(len(text) <= 3 and text.isdigit() and text != "0" for text in texts):
-            for text in texts:
-                if re.fullmatch(r"[1-9]\d{0,2}[.,]\d\d0", text):
-                    return "." if "," in text or point_is_decimal else ","
         return None
+
+    def groups_thousands(self) -> bool:
+        """Whether it holds the likes of 408 and 1,440. Decimals would be 408,000 or 1,44."""
+        texts = [
+            str(cell) for cell, marked in zip(self.tidy, self.marked, strict=True) if not marked
+        ]
+        shapes = r"[1-9]\d\d?", r"[1-9]\d{0,2},\d\d0"
+        return all(any(re.fullmatch(shape, text) for text in texts) for shape in shapes)
 
     def numbers(
         self, decimal: str | None, point_is_decimal: bool, empty: float | None = None
@@ -92,7 +95,7 @@ class Column:
                         "Give the decimal mark, as decimal='.' or decimal=','.",
                     )
                 values[i] = float(cell.translate(plain))
-            elif isinstance(cell, Real) and not isinstance(cell, bool):
+            elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
                 values[i] = cell
             elif empty is not None and (blank(cell) or key(cell) in ("inf", "infinity", "∞")):
                 values[i] = empty

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 from scipy.optimize import elementwise
 
-from .errors import Array, DataError, plain, positive, probability, single, tails, whole
+from .errors import Array, DataError, expect, plain, positive, probability, single, tails, whole
 from .fitting import Fit
 from .transforms import Identity, LogLog, Scale
 
@@ -44,9 +44,11 @@ class KnownShape:
         """Summarise a Weibull or exponential fit at `stress`, as if shape and law were known."""
         require_exact_times(fit, ("weibull", "exponential"))
         shape = float(fit.params.get("shape", 1))
-        levels = np.vstack([fit._form.points(np.zeros(()), stress)[1][:1], fit.data.stress])
+        levels = np.vstack([fit._one_stress(stress), fit.data.stress])
         location = fit._form.location(fit._vector, levels)
         moved = fit.data.time * np.exp(location[0] - location[1:])
+        if abs(shape * np.log(moved.max())) > 650:
+            raise DataError("time ** shape is out of range. Use a unit that brings times near 1.")
         return cls(fit.data.failures, float(fit.data.count @ moved**shape), shape)
 
     def hazard(self, time: ArrayLike) -> Any:
@@ -69,7 +71,7 @@ class KnownShape:
 
     def scale_interval(self, level: float = 0.95) -> Limits:
         """Return the exact limits for the scale, which is the mean life if the shape is 1."""
-        mean = self.total_time / self.failures
+        mean = np.divide(self.total_time, self.failures)
         lower, upper = (plain((mean / pivot) ** (1 / self.shape)) for pivot in self._pivots(level))
         return lower, upper
 
@@ -118,6 +120,7 @@ class KnownShape:
 
 def require_exact_times(fit: Fit, distributions: tuple[str, ...]) -> None:
     """Refuse a fit for which the closed forms of the papers do not hold."""
+    expect(fit, Fit, "fit")
     if fit.distribution not in distributions:
         raise DataError(f"This needs a fit of the {' or '.join(distributions)} distribution.")
     if ((fit.data.upper > fit.data.time) & (fit.data.status == 1)).any():

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .errors import Array
+from .errors import Array, DataError, expect
 from .lifedata import LifeData
 from .plans import Plan
 
@@ -76,6 +76,28 @@ def observed_plan(data: LifeData) -> Plan:
         inspections=inspections,
         note=" ".join(["Inferred from the data.", *sorted(notes)]),
     )
+
+
+def check_plan(plan: Plan, data: LifeData) -> None:
+    """Refuse a stated plan that could not have produced `data`."""
+    expect(plan, Plan, "plan")
+    cure = "State the plan that the test followed; to try another, use fit.bootstrap(plan=...)."
+    if plan.units.sum() != data.units:
+        raise DataError(f"The plan has {plan.units.sum()} units, and the data {data.units}. {cure}")
+    ends = np.array(
+        [t[-1] if t.size else s for t, s in zip(plan.inspections, plan.stop, strict=True)]
+    )
+    if data.time.max() > 1.01 * ends.max():
+        raise DataError(
+            f"The plan ends at {ends.max():g}, but the data run to {data.time.max():g}. {cure}"
+        )
+    if plan.stress.size and data.stress.size:
+        planned, tested = (np.array([s.min(0), s.max(0)]) for s in (plan.stress, data.stress))
+        if (
+            planned.shape != tested.shape
+            or (np.abs(planned - tested) > np.ptp(tested, 0) / 5).any()
+        ):
+            raise DataError(f"The plan's stresses do not span the range of the data's. {cure}")
 
 
 def _stopped_at_a_failure(levels: list[LifeData], ends: list[Array]) -> list[bool]:

@@ -24,6 +24,8 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# A formula with no stored value, as programs other than spreadsheets write it.
+UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(</f>)?(<v ?/>|<v></v>)?</c>')
 
 Row = tuple[int, Sequence[Any]]  # a line number and its cells
 
@@ -128,6 +130,8 @@ def _contents(source: Any) -> bytes | str:
             ) from None
     if not hasattr(source, "read"):
         raise DataError(f"Give a path, an open file or a DataFrame, not a {type(source).__name__}.")
+    if getattr(source, "closed", False):
+        raise DataError("The file is closed. Give its path, or open it again.")
     try:
         parts, size = [source.read(2**24)], 0
         while parts[-1]:
@@ -137,6 +141,8 @@ def _contents(source: Any) -> bytes | str:
         raise DataError(
             "The file was opened as text in the wrong encoding. Open it with 'rb'."
         ) from None
+    if not parts[0]:
+        raise DataError("The file is empty, or has been read already. Check it, or open it again.")
     return parts[0][:0].join(parts)
 
 
@@ -208,12 +214,14 @@ def _sheet_rows(sheet: Any) -> Iterator[Row]:
     return enumerate(sheet.iter_rows(values_only=True), start=1)
 
 
-def _read_workbook(raw: bytes, wanted: Sequence[str], sheet: str | None, formulas: bool) -> Sheet:
+def _read_workbook(raw: bytes, wanted: Sequence[str], sheet: str | None) -> Sheet:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         _refuse_size(sum(item.file_size for item in archive.infolist()), "The unpacked workbook")
-    book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=not formulas)
+        pages = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        uncalculated = any(b"<f" in page and UNCALCULATED.search(page) for page in pages)
+    book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
     titles = [page.title for page in book.worksheets]
     if sheet is not None and sheet not in titles:
         raise DataError(f"There is no sheet {sheet!r}. The sheets are: {titles}.")
@@ -222,30 +230,28 @@ def _read_workbook(raw: bytes, wanted: Sequence[str], sheet: str | None, formula
     if len(complete) > 1:
         raise DataError(f"The sheets {complete} all have these columns. Choose one with sheet=.")
     title = max(found, key=lambda name: found[name][0])
-    return _collect(_sheet_rows(book[title]), found[title][1], wanted, ragged=True)
+    rows = _sheet_rows(book[title])
+    if uncalculated:  # such a cell looks empty, so show its formula, which will be refused
+        typed = _sheet_rows(openpyxl.load_workbook(io.BytesIO(raw), read_only=True)[title])
+        rows = (
+            (line, [b if a is None else a for a, b in zip(values, formulas, strict=True)])
+            for (line, values), (_, formulas) in zip(rows, typed, strict=True)
+        )
+    return _collect(rows, found[title][1], wanted, ragged=True)
 
 
 def read_sheet(
-    source: Any, wanted: Sequence[str], sheet: str | None, encoding: str | None, blanks_count: bool
+    source: Any, wanted: Sequence[str], sheet: str | None, encoding: str | None
 ) -> Sheet:
-    """Return the wanted columns of a file. `blanks_count` if an empty cell has a meaning."""
+    """Return the wanted columns of a file."""
     raw = _contents(source)
     if isinstance(raw, bytes) and raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise DataError("This is an old .xls or a locked workbook. Save it as xlsx or CSV.")
     if not (isinstance(raw, bytes) and raw.startswith(b"PK\x03\x04")):
         return _read_text(raw, wanted, encoding)
     try:
-        table = _read_workbook(raw, wanted, sheet, formulas=False)
-        # A formula that was never calculated looks empty, and must not pass as such.
-        if blanks_count:
-            typed = _read_workbook(raw, wanted, sheet, formulas=True)
-            for column, formulas in zip(table.columns, typed.columns, strict=True):
-                behind = dict(zip(typed.lines, formulas, strict=True))
-                column[:] = [
-                    behind[n] if c is None else c for n, c in zip(table.lines, column, strict=True)
-                ]
+        return _read_workbook(raw, wanted, sheet)
     except DataError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
         raise DataError(f"The workbook cannot be read ({error}). Save it again as xlsx.") from error
-    return table

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import integrate, optimize, special
 
 from ._known_shape import KnownShape
-from .errors import DataError, FitError, one_of, plain, positive, probability, single, tails
+from .errors import DataError, FitError, expect, one_of, plain, positive, probability, single, tails
 from .transforms import Identity, LogLog, Scale
 
 __all__ = ["ReliabilityPosterior"]
@@ -35,6 +35,7 @@ class ReliabilityPosterior:
     def __init__(
         self, test: KnownShape, time: float, prior: str | tuple[float, float] = "jeffreys"
     ) -> None:
+        expect(test, KnownShape, "test")
         # Against h = −ln R, each posterior is a gamma density times (1 − R) ** extra.
         self._shape = test.failures + 1.0
         self._rate, self._extra = test.failures / single(test.hazard(time), "time"), 0.0

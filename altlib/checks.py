@@ -11,7 +11,7 @@ from scipy import special
 
 from . import fitting
 from .distributions import FAMILIES
-from .errors import Array, DataError, DoubtfulResult, FitError, single
+from .errors import Array, DataError, DoubtfulResult, FitError, expect, single
 from .fitting import Fit
 from .laws import Laws, LogLinear, design
 from .lifedata import LifeData
@@ -69,6 +69,8 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> RatioTest:
     >>> altlib.likelihood_ratio_test(*fits)
     χ² = 0.30 on 1 df, p = 0.58.
     """
+    expect(smaller, Fit, "smaller")
+    expect(larger, Fit, "larger")
     smaller, larger = sorted([smaller, larger], key=lambda one: one.free_parameters)
     columns = ("time", "upper", "count")
     if not all(np.array_equal(getattr(smaller.data, c), getattr(larger.data, c)) for c in columns):
@@ -121,6 +123,7 @@ def law_test(fit: Fit) -> RatioTest:
     A small p-value says that the levels do not lie on the law. Where levels are not repeated
     enough for that, the alternative is a law with a squared term.
     """
+    expect(fit, Fit, "fit")
     if not fit.laws:
         return RatioTest(None, 0, "There is no acceleration law.")
     data, coefficients = fit.data, fit._frame.tau
@@ -154,6 +157,7 @@ def common_shape_test(fit: Fit) -> RatioTest:
 
     A small p-value suggests that the stress changes how units fail, and not only how soon.
     """
+    expect(fit, Fit, "fit")
     if not fit._frame.free[fit._frame.tau]:
         return RatioTest(None, 0, "The shape is held, not estimated.")
     if len(fit.data._levels[0]) > MOST_LEVELS:
@@ -218,6 +222,7 @@ def residuals(fit: Fit) -> LifeData:
 
     If the model is right, these are one censored sample from its distribution at scale 1.
     """
+    expect(fit, Fit, "fit")
     data = fit.data
     scale = np.exp(fit._form.location(fit._vector, data.stress))
     return LifeData(

@@ -45,6 +45,13 @@ def one_of(value: Any, options: Collection[str], name: str) -> str:
     raise DataError(f"Unknown {name} {value!r}: use one of {', '.join(map(repr, options))}.{hint}")
 
 
+def expect(value: Any, kind: type, name: str) -> None:
+    """Refuse an argument of the wrong class."""
+    if not isinstance(value, kind):
+        found = type(value).__name__
+        raise DataError(f"{name} must be a {kind.__name__} from altlib, not a {found}.")
+
+
 def numbers(values: Any, name: str) -> Array:
     """Return a copy of `values` as floats, or name the first entry that is not a number."""
     try:

@@ -18,7 +18,7 @@ from ._engine.likelihood import loglik
 from ._engine.maximum import covariance
 from ._engine.profile import Profile
 from ._engine.sampling import BATCH_ROWS
-from ._observed_plan import observed_plan
+from ._observed_plan import check_plan, observed_plan
 from ._summary import Summary
 from .errors import Array, DataError, Seed, numbers, one_of, plain, probability, tails, warn
 from .intervals import METHODS, Estimate, interval
@@ -116,8 +116,8 @@ class Fit:
             raise DataError(
                 "data must be a LifeData. Make one with altlib.LifeData or altlib.read."
             )
-        if not isinstance(plan, Plan | None):
-            raise DataError(f"plan must be a Plan, not a {type(plan).__name__}.")
+        if plan is not None:
+            check_plan(plan, data)
         if not form.laws and data.stress_names and len(data._levels[0]) == 1:
             data = data.pooled()  # one level is one sample
         self._frame, self._samples = standardise(data, form, form.vector(fixed, "fixed"))
@@ -189,7 +189,7 @@ class Fit:
 
     def loglik_at(self, params: Mapping[str, ArrayLike]) -> Any:
         """Return the log-likelihood with the named parameters changed. They may be arrays."""
-        shape = np.broadcast_shapes(*(np.shape(values) for values in params.values()))
+        shape = np.broadcast_shapes(*(np.shape(values) for _, values in params.items()))
         return plain(self._loglik(self._vectors(params, shape)).reshape(shape))
 
     def summary(self) -> Summary:
@@ -210,6 +210,12 @@ class Fit:
             if outside.size and not law.doubt(tested) and (doubt := law.doubt(outside)):
                 warn(f"The stress asked about is far from those tested. {doubt}")
         return flat, levels, shape
+
+    def _one_stress(self, stress: ArrayLike | None) -> Array:
+        levels = self._points(np.zeros(()), stress)[1]
+        if len(levels) != 1:
+            raise DataError("Give one stress here: one value for each law.")
+        return levels[0]
 
     def _profile(self, quantity: quantities.Quantity) -> Profile:
         return Profile(quantity, self._samples, self._peak)

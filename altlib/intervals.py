@@ -107,4 +107,9 @@ def interval(
     result = Estimate(value, lower, upper, level, method, side)
     if calibration is None:
         return result
+    if calibration.no_maximum > calibration.replicates / 2:
+        warn(
+            f"{calibration.no_maximum} of {calibration.replicates} simulated tests had no maximum, "
+            "so the calibration is weak. Check fit.plan, and compare with method='likelihood'."
+        )
     return replace(result, replicates=calibration.replicates, no_maximum=calibration.no_maximum)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -113,7 +114,9 @@ class LifeData:
 
     def __getitem__(self, rows: ArrayLike | slice) -> "LifeData":
         """Return the rows picked by a mask, a slice or a list of positions."""
-        index = np.atleast_1d(np.arange(len(self))[rows])  # type: ignore[index]
+        picked: Any = rows
+        picked = np.ravel(picked) if np.shape(picked) == (len(self), 1) else picked
+        index = np.atleast_1d(np.arange(len(self))[picked])
         return LifeData(
             self.time[index],
             stress=self.stress[index] if self.stress_names else None,

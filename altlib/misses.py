@@ -42,7 +42,7 @@ def coverage(
     *,
     stress: ArrayLike | None = None,
     p: float = 0.1,
-    methods: Sequence[str] = ALL_METHODS,
+    methods: Sequence[str] | None = None,
     level: float = 0.95,
     replicates: int = 2000,
     inner_replicates: int = 199,
@@ -61,6 +61,7 @@ def coverage(
         approximation on R itself. ``"plug-in"`` is the χ² interval with the shape and the law
         taken as known, and ``"plug-in-bayes"`` is Rodrigues's posterior, which takes the same;
         both need a Weibull or exponential fit. ``"percentile"`` is the parametric bootstrap.
+        The default is all that apply.
     inner_replicates
         The size of each test's own simulation, for ``"percentile"`` and ``"calibrated"``. Under
         Type II that simulation is the same for every test, so one larger one is shared.
@@ -75,12 +76,12 @@ def coverage(
         ``width`` is the median width. They describe the ``tests`` that had a maximum;
         ``no_maximum`` counts the rest.
     """
-    methods = [
-        one_of(m, ALL_METHODS, "method")
-        for m in ([methods] if isinstance(methods, str) else methods)
-    ]
     frame, stream = analysis_frame(model, plan, distribution, law, None), generator(rng)
     has_pivot = frame.form.distribution in ("weibull", "exponential")
+    if methods is None:
+        methods = [m for m in ALL_METHODS if has_pivot or "plug" not in m]
+    names = dict.fromkeys([methods] if isinstance(methods, str) else methods)
+    methods = [one_of(name, ALL_METHODS, "method") for name in names]
     if any("plug" in m for m in methods) and not has_pivot:
         raise DataError("The plug-in intervals need a Weibull or exponential fit. Leave them out.")
     tail, truth = tails(level)[0], 1 - single(probability(p, "p"), "p")

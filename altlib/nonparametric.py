@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .errors import Array, warn
+from .errors import Array, expect, warn
 from .lifedata import LifeData
 
 __all__ = ["kaplan_meier"]
@@ -12,8 +12,8 @@ __all__ = ["kaplan_meier"]
 def kaplan_meier(data: LifeData) -> pd.DataFrame:
     """Return the Kaplan–Meier estimate, or Turnbull's if some failures lie in intervals.
 
-    The stress is ignored, so pass one level of `data.by_level()`. There is a row for each drop:
-    it happens in (``start``, ``time``], and ``reliability`` is the value just after it.
+    The stress is ignored, so pass the units of one level. There is a row for each drop: it
+    happens in (``start``, ``time``], and ``reliability`` is the value just after it.
 
     Examples
     --------
@@ -22,6 +22,7 @@ def kaplan_meier(data: LifeData) -> pd.DataFrame:
     0    1.0   1.0        0.750
     1    3.0   3.0        0.375
     """
+    expect(data, LifeData, "data")
     data = data[data.count > 0]
     if not data.failures:
         start = time = reliability = np.empty(0)
@@ -50,9 +51,8 @@ def _turnbull(data: LifeData) -> tuple[Array, Array, Array]:
     for _ in range(20_000):
         total = np.append(0, mass.cumsum())
         pull = share / (total[last] - total[first])
-        gain = (np.bincount(first, pull, size + 1) - np.bincount(last, pull, size + 1)).cumsum()[
-            :-1
-        ]
+        change = np.bincount(first, pull, size + 1) - np.bincount(last, pull, size + 1)
+        gain = change.cumsum()[:-1]
         mass *= gain
         if gain.max() < 1 + 1e-7:  # the condition for a maximum
             break

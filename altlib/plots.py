@@ -18,12 +18,12 @@ from ._axes import (
     stress_ticks,
 )
 from .checks import residuals
-from .errors import Array, DataError, DoubtfulResult, numbers
+from .errors import Array, DataError, DoubtfulResult, expect, numbers
 from .fitting import Fit
 from .intervals import Estimate
 from .lifedata import LifeData
 from .nonparametric import kaplan_meier
-from .reparametrize import signed_root
+from .reparametrize import profile_lambda, signed_root
 from .transforms import Identity, LogLog, Scale
 
 if TYPE_CHECKING:
@@ -38,16 +38,10 @@ def _name(stress: Array) -> str:
     return ", ".join(f"{value:.10g}" for value in stress) or "data"
 
 
-def _one_stress(fit: Fit, stress: ArrayLike | None) -> Array:
-    levels = fit._form.points(np.zeros(()), stress)[1]
-    if len(levels) != 1:
-        raise DataError("Give one stress to plot at: one value for each law.")
-    return levels[0]
-
-
 def _band(ask: Callable[..., Estimate], at: Array, stress: Array, **options: Any) -> Estimate:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DoubtfulResult)  # an open limit shows in the picture
+        # An open limit shows in the picture, and the stress has been looked at already.
+        warnings.filterwarnings("ignore", ".*does not close|The stress asked", DoubtfulResult)
         return ask(at, stress if stress.size else None, **options)
 
 
@@ -99,6 +93,7 @@ def probability_plot(
     With a use `stress`, add its extrapolated line and a pointwise band. A single sample always
     has the band.
     """
+    expect(fit, Fit, "fit")
     ax = axes_or_new(ax)
     entries: list[tuple[Any, str]] = []
     groups = [(at, *_positions(data), name) for at, data, name in _groups(fit)]
@@ -111,7 +106,7 @@ def probability_plot(
         (line,) = ax.plot(life, paper_height(fit, ends), "-", color=colour, lw=1)
         entries.append(((points, line), name) if time.size else (line, f"{name} (no failures)"))
     if stress is not None or not fit.laws:
-        use = _one_stress(fit, stress)
+        use = fit._one_stress(stress)
         grid = -np.expm1(-np.geomspace(-np.log1p(-low), -np.log1p(-high), 15))
         life = _band(fit.quantile, grid, use, level=level, method=method)
         if use.size:
@@ -121,7 +116,7 @@ def probability_plot(
             np.clip(end, life.value / 1e6, life.value * 1e6) for end in (life.lower, life.upper)
         )
         band = ax.fill_betweenx(paper_height(fit, grid), *limits, color="0.5", alpha=0.2, lw=0)
-        entries.append((band, f"{level:.0%} band"))
+        entries.append((band, f"{100 * level:g}% band"))
     rule_paper(ax, fit, low, high)
     paper = f"per cent failed ({fit._form.title} scale)"
     return add_labels(
@@ -138,12 +133,13 @@ def life_stress_plot(
     one to show, and the times are moved by the fitted laws to the use value of the others, or
     else to their first level. A single sample is drawn as one column.
     """
+    expect(fit, Fit, "fit")
     ax, data = axes_or_new(ax), fit.data[fit.data.count > 0]
     if column not in range(max(len(fit.laws), 1)):
         raise DataError(
             f"column is {column!r}, but there are {len(fit.laws)} stresses. Count from 0."
         )
-    use = data._levels[0][0] if stress is None else _one_stress(fit, stress)
+    use = data._levels[0][0] if stress is None else fit._one_stress(stress)
     if fit.laws:
         ticks = np.union1d(data.stress[:, column], use[column])
         grid = np.linspace(ticks[0], ticks[-1], 40)
@@ -190,6 +186,7 @@ def residual_plot(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
 
     Points that bend away from the line speak against the distribution.
     """
+    expect(fit, Fit, "fit")
     ax, data = axes_or_new(ax), residuals(fit)
     time, fraction = _positions(data)
     low, high = _range([fraction])
@@ -216,7 +213,8 @@ def reliability_plot(
     At a tested level the steps are that level's own. Elsewhere they come from all the units,
     moved to `stress` by the fitted law, and so cannot check that law. `time` sets the grid.
     """
-    ax, use = axes_or_new(ax), _one_stress(fit, stress)
+    expect(fit, Fit, "fit")
+    ax, use = axes_or_new(ax), fit._one_stress(stress)
     here = (fit.data.stress == use).all(1) & (fit.data.count > 0)
     data = fit.data[here] if here.any() else _moved(fit, fit.data, use)
     last = np.where(data.status, data.upper, data.time).max()
@@ -234,7 +232,7 @@ def reliability_plot(
     ax.set_xlim(grid.min(), grid.max())
     exact = ((data.upper == data.time) | (data.status == 0)).all()
     name = ("Kaplan–Meier" if exact else "Turnbull") + ("" if here.any() else ",\nall levels moved")
-    entries = [(line, "fit"), (band, f"{level:.0%} band"), (steps, name)]
+    entries = [(line, "fit"), (band, f"{100 * level:g}% band"), (steps, name)]
     title = "\n".join(f"{n} = {s:.10g}" for n, s in zip(fit.data.stress_names, use, strict=False))
     return add_labels(ax, fit.data.time_name, "reliability", entries, title=title)
 
@@ -251,6 +249,8 @@ def t_plot(
 
     The dashed line is what the normal approximation on that scale takes it to be.
     """
+    expect(scale, Scale, "scale")
+    profile_lambda(fit, time, stress)  # which refuses a time where R is all but 0 or 1
     ax, ends = axes_or_new(ax), fit.reliability(time, stress, level=0.99)
     low, high = LogLog()(np.clip([ends.lower, ends.upper], 1e-12, 1 - 1e-12))
     r = LogLog().inverse(np.linspace(low, high, 61))

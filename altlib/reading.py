@@ -1,26 +1,18 @@
 """Read a life test from a spreadsheet, a text file or a DataFrame."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ._cells import FAILED, NO, RUNNING, YES, Column
-from ._sheets import Sheet, blank, key, locate, read_sheet
+from ._cells import Column
+from ._headings import NAMES_COUNT, NAMES_STATUS, check_meaning, starts_with_units
+from ._sheets import Sheet, key, locate, read_sheet
 from .errors import DataError, one_of, warn
 from .lifedata import LifeData
 
 __all__ = ["read"]
-
-UNIT = re.compile(
-    r"[(\[]\D+[)\]]|(in)?(k|kilo|milli|m)?(h|hrs?|hours?|min|mins|minutes?|s|secs?|seconds?|d|days?"
-    r"|weeks?|months?|y|yrs?|years?|cycles?|km|miles?|v|volts?)\.?|(°|deg|degrees)[cfk]|celsius|kelvin"
-)
-SAYS_RUNNING = re.compile(r"(?<!un)(?<!li)cens|susp|surviv(ed|or)|running|alive|(un|not)failed")
-SAYS_FAILED = re.compile(r"(?<!un)(?<!not)fail|uncens|event|dead|broke")
-OVERLOOKED = {"status", "state", "failed", "censored", "suspended", "event", "count", "quantity"}
 
 
 def read(
@@ -87,18 +79,22 @@ def read(
     if isinstance(source, pd.DataFrame):
         table = _from_frame(source, wanted)
     else:
-        table = read_sheet(source, wanted, sheet, encoding, blanks_count=upper is not None)
-    skip = int(len(table.lines) > 0 and _starts_with_units(table))
+        table = read_sheet(source, wanted, sheet, encoding)
+    skip = int(len(table.lines) > 0 and starts_with_units(table))
     if len(table.lines) == skip:
         raise DataError("There are no rows of data below the header. Check the file.")
     columns = [
         Column(name, cells[skip:], table.lines[skip:], table.place)
         for name, cells in zip(table.names, table.columns, strict=True)
     ]
+    for role, name, cells in zip(roles, table.names, table.columns, strict=False):
+        if role in ("status", "censored"):
+            check_meaning(name, str(cells[0]) if skip else "", role)
     data = _assemble(dict(zip(roles, columns, strict=False)), columns[len(roles) :], table, decimal)
     for name in set(table.header) - set(table.names):
-        counts = key(name) in ("count", "quantity")
-        if key(name) in OVERLOOKED and not (count if counts else given or 0 in data.status):
+        counts = bool(NAMES_COUNT.fullmatch(key(name)))
+        unread = not count if counts else not given and 0 not in data.status
+        if unread and (counts or NAMES_STATUS.fullmatch(key(name))):
             meaning = "is one unit" if counts else "is a failure"
             warn(f"The column {name!r} was not asked for, so every row {meaning}. Is that right?")
     return data
@@ -120,42 +116,15 @@ def _from_frame(frame: pd.DataFrame, wanted: list[Any]) -> Sheet:
     )
 
 
-def _starts_with_units(table: Sheet) -> bool:
-    """Whether the first row names units. A row with a number or a status in it is data."""
-
-    def words(cells: Sequence[Any]) -> list[str]:
-        return [key(cell) for cell in cells if not (blank(cell) or pd.isna(cell) is True)]
-
-    if not "".join(words(table.first_row)).strip("-–—"):
-        return True  # dashes for "no unit", or a rule under the header
-    texts = words([column[0] for column in table.columns])
-    if any(re.fullmatch(r"[-+]?[\d.,]+(e.*)?[*+]?", text) for text in texts):
-        return False
-    named = [text for text in texts if UNIT.fullmatch(text)]
-    return bool(named) and not (set(texts[1:]) - {"c"}) & (FAILED | RUNNING | YES | NO)
-
-
-def _check_meaning(column: Column, role: str) -> None:
-    """Refuse a column whose name says the opposite of the argument that it was given to."""
-    name = key(column.name)
-    legend = re.search(r"1(?:=|:|if)([a-z]+)|([a-z]+)=1", name)  # as in "status (1 = failed)"
-    said = legend[0] if legend else name
-    running, failed = bool(SAYS_RUNNING.search(said)), bool(SAYS_FAILED.search(said))
-    if running != failed and running == (role == "status"):
-        meaning, other = ("still running", "censored") if running else ("failed", "status")
-        raise DataError(
-            f"The name of column {column.name!r} says that 1 means {meaning}, but {role}= reads "
-            f"it the other way round. Give it as {other}={column.name!r}, or rename it."
-        )
-
-
 def _assemble(
     columns: dict[str, Column], stresses: list[Column], table: Sheet, decimal: str | None
 ) -> LifeData:
     running = columns["time"].take_marks()
     numeric = [columns[role] for role in ("time", "upper", "count") if role in columns] + stresses
-    marks = {column: decimal or column.decimal_mark(table.point_is_decimal) for column in numeric}
+    marks = {column: decimal or column.decimal_mark() for column in numeric}
     settled = set(marks.values()) - {None}
+    if not settled and table.point_is_decimal and any(c.groups_thousands() for c in numeric):
+        settled = {"."}
     shared = settled.pop() if len(settled) == 1 else None
 
     def numbers(column: Column, empty: float | None = None) -> Any:
@@ -167,7 +136,6 @@ def _assemble(
     columns["time"].require(time >= 0, "is negative. Give the unit's age.")
     upper = np.where(running, np.inf, time)
     for role in columns.keys() & {"status", "censored"}:
-        _check_meaning(columns[role], role)
         upper = np.where(columns[role].failed(role == "status"), time, np.inf)
     if "upper" in columns:
         upper = numbers(columns["upper"], empty=np.inf)

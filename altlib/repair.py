@@ -20,6 +20,7 @@ from .errors import (
     DataError,
     FitError,
     Seed,
+    expect,
     numbers,
     one_of,
     plain,
@@ -110,7 +111,10 @@ class History:
     @property
     def times(self) -> Array:
         """The failure times on the test's clock."""
-        return self.ages + np.cumsum(self.ages * self.perfect, -1) - self.ages * self.perfect
+        times = self.ages + np.cumsum(self.ages * self.perfect, -1) - self.ages * self.perfect
+        cure = "Age cannot fall after a minimal repair: these are not one system's, in order."
+        require(np.diff(times, prepend=0) >= 0, self.ages, "age", cure)
+        return times
 
     def survival(self) -> Steps:
         """Return the nonparametric estimate of a new system's reliability: equation (5)."""
@@ -142,6 +146,7 @@ def brown_proschan(
 
     `model` gives the lifetime of a new system. With `replicates`, the history holds that many.
     """
+    expect(model, Model, "model")
     chance = single(p, "p")
     require(0 <= chance <= 1, chance, "p", "Give a probability, from 0 to 1.")
     shape = [whole(failures, "failures")]
@@ -178,6 +183,8 @@ def scale_factor(one: History, other: History, cutoff: str = "positive") -> Any:
     floor is the larger of their last positive values, which gives the paper's number. With
     ``"zero"``, equation (7) read literally, it compares whole means.
     """
+    expect(one, History, "one")
+    expect(other, History, "other")
     return _defined(np.exp(_log_factor(one.survival(), other.survival(), cutoff)))
 
 
@@ -251,7 +258,8 @@ def exponent_interval(
     A replicate with no estimate is counted in the result's `no_maximum`.
     """
     value, tail, stream = exponent(histories, cutoff), tails(level)[0], generator(rng)
-    sizes = np.diff([*range(0, check_replicates(replicates, tail), 1000), replicates])
+    replicates = check_replicates(replicates, tail)
+    sizes = np.diff([*range(0, replicates, 1000), replicates])
     draws = np.concatenate(
         [
             _exponent({s: _resample(h, n, stream) for s, h in histories.items()}, cutoff)

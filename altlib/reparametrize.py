@@ -10,7 +10,7 @@ from scipy import special
 from ._engine import quantities
 from ._engine.profile import Profile
 from ._known_shape import KnownShape, exact_misses
-from .errors import Array, DataError, numbers, plain, positive, probability
+from .errors import Array, DataError, expect, numbers, plain, positive, probability
 from .fitting import Fit
 from .transforms import GuerreroJohnson, Identity, LogLog, Scale
 
@@ -28,6 +28,7 @@ __all__ = [
 
 
 def _reliability(fit: Fit, time: float, stress: ArrayLike | None) -> quantities.Reliability:
+    expect(fit, Fit, "fit")
     flat, levels, _ = fit._form.points(positive(time, "time"), stress)
     if len(flat) != 1:
         raise DataError("Give one time and one stress.")
@@ -35,7 +36,8 @@ def _reliability(fit: Fit, time: float, stress: ArrayLike | None) -> quantities.
 
 
 def _profile(fit: Fit, time: float, stress: ArrayLike | None) -> Profile:
-    profile = fit._profile(_reliability(fit, time, stress))
+    quantity = _reliability(fit, time, stress)
+    profile = fit._profile(quantity)
     if not -5.8 < profile.estimate[0] < 27:
         raise DataError("At this time R is 0 or 1 to many digits. Choose a time nearer the data.")
     return profile
@@ -50,7 +52,8 @@ def signed_root(
     Plotted against φ(R), it is straight where the likelihood is normal on that scale.
     """
     r = probability(reliability, "reliability")
-    profile = fit._profile(_reliability(fit, time, stress).take(np.zeros(r.size, int)))
+    quantity = _reliability(fit, time, stress).take(np.zeros(r.size, int))
+    profile = fit._profile(quantity)
     return plain(-profile.root(LogLog()(r.ravel())).reshape(r.shape))
 
 
@@ -75,13 +78,14 @@ def joint_loglik(
 
     `others` gives values for the other parameters, by name. Any left out stay at their estimates.
     """
+    expect(fit, Fit, "fit")
     first, form = next(iter(fit.params.index)), fit._form
     if first in others or first in fit.fixed:
         raise DataError(f"The reliability takes the place of {first}, which cannot also be set.")
     r = probability(reliability, "reliability")
     shape = np.broadcast_shapes(r.shape, *map(np.shape, others.values()))
     vectors = fit._vectors(others, shape)
-    levels = form.points(np.zeros(()), stress)[1]
+    levels = fit._one_stress(stress)[None]
     w = form.family.from_hazard(-np.log(np.broadcast_to(r, shape).ravel()), vectors[:, -1])
     log_quantile = form.location(vectors, levels)[:, 0] + vectors[:, -2] * w
     vectors[:, 0] += np.log(positive(time, "time")) - log_quantile

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from ._engine.frame import Frame, Rows, Samples
 from ._engine.maximum import exists, maximum
 from ._engine.newton import Peak
 from ._engine.sampling import Sampler, generator
-from .errors import Array, DataError, Seed, probability, tails, whole
+from .errors import Array, DataError, Seed, numbers, probability, tails, whole
 from .intervals import Estimate
 from .laws import Laws
 from .lifedata import LifeData
@@ -153,17 +152,17 @@ class Replicates:
             quantities.mean(self._frame, self._one_point(np.zeros(()), stress)[0])
         )
 
-    def percentile(self, draws: Any, *, level: float = 0.95, side: str = "two-sided") -> Estimate:
-        """Return the median and the percentile limits of `draws`, which has one for each fit."""
-        below, above = tails(level, side)
-        check_replicates(len(draws), max(below, above))
-        value, lower, upper = (
-            float(simulated_quantile(np.asarray(draws), chance))
-            for chance in (0.5, below, 1 - above)
-        )
-        lower, upper = lower if below else -np.inf, upper if above else np.inf
+    def percentile(self, draws: ArrayLike, *, level: float = 0.95) -> Estimate:
+        """Return the median and the two-sided percentile limits of one number from each fit."""
+        values, tail = numbers(draws, "draws"), tails(level)[0]
+        if not self.fitted.any():
+            raise DataError("No simulated test had a maximum. Give a plan with more failures.")
+        if values.shape != self.loglik.shape or np.isnan(values).any():
+            raise DataError("draws needs one number for each fit, such as a column of params.")
+        check_replicates(len(values), tail)
+        value, lower, upper = simulated_quantile(values, [0.5, tail, 1 - tail]).tolist()
         counts = self.replicates, self.no_maximum
-        return Estimate(value, lower, upper, level, "percentile", side, *counts)
+        return Estimate(value, lower, upper, level, "percentile", "two-sided", *counts)
 
     def __repr__(self) -> str:
         counts = f"{self.replicates} simulated tests, {self.no_maximum} with no maximum"

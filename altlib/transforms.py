@@ -63,7 +63,7 @@ class LogLog(Scale):
         return -np.log(-np.log(r))
 
     def inverse(self, phi: Any) -> Any:
-        return np.exp(-np.exp(-phi))
+        return np.exp(-np.exp(np.negative(phi)))
 
     def slope(self, r: Any) -> Any:
         return -1 / (r * np.log(r))
@@ -125,7 +125,7 @@ class ArandaOrdaz(_Family):
     def inverse(self, phi: Any) -> Any:
         half = np.maximum(np.abs(self.lam), 1e-100) / 2
         with np.errstate(divide="ignore"):
-            return special.expit(np.arctanh(np.clip(half * phi, -1, 1)) / half)
+            return special.expit(np.arctanh(np.clip(np.multiply(half, phi), -1, 1)) / half)
 
     def slope(self, r: Any) -> Any:
         return 1 / (np.cosh(self.lam * special.logit(r) / 2) ** 2 * r * (1 - r))

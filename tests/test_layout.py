@@ -8,7 +8,7 @@ import altlib
 
 # A module may import only those before it.
 ORDER = """
-    errors _progress lifedata _sheets _cells reading datasets nonparametric
+    errors _progress lifedata _sheets _cells _headings reading datasets nonparametric
     _gengamma distributions laws model transforms plans _observed_plan
     frame likelihood newton maximum quantities profile sampling calibration
     intervals simulation _diagnosis _summary fitting checks misses planning

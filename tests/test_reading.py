@@ -138,7 +138,6 @@ def test_intervals_and_counts():
     [
         ("1,234 2,5", {}, [1.234, 2.5]),
         ("1,234 1,234,567", {}, [1234, 1234567]),
-        ("408 1,440", {}, [408, 1440]),
         ("0,123 1,234", {}, [0.123, 1.234]),
         ("1,234", {"decimal": "."}, [1234]),
         ("1,234", {"decimal": ","}, [1.234]),
@@ -221,3 +220,52 @@ def test_the_size_limit_covers_an_unpacked_workbook(monkeypatch, tmp_path):
     for source in (path, io.BytesIO(path.read_bytes())):
         with pytest.raises(DataError, match="over the size limit"):
             altlib.read(source, time="t")
+
+
+@pytest.mark.parametrize(
+    "heading, below, role",
+    [
+        ("status (0=censored)", "", "status"),
+        ("status (0 = failed)", "", "censored"),
+        ("censored (1=yes)", "", "censored"),
+        ("censored (0=no)", "", "censored"),
+        ("not censored", "", "status"),
+        ("uncensored", "", "status"),
+        ("no failure", "", "censored"),
+        ("runout", "", "censored"),
+        ("passed", "", "censored"),
+        ("status (1=ok)", "", "censored"),
+        ("s", "1=suspended", "censored"),
+    ],
+)
+def test_a_heading_that_says_what_one_means(heading, below, role):
+    text = f"t,{heading}\nh,{below}\n5,1\n6,0\n"
+    assert read(text, time="t", **{role: heading}).status[0] == (role == "status")
+    wrong = "censored" if role == "status" else "status"
+    with pytest.raises(DataError, match=f"Give it as {role}="):
+        read(text, time="t", **{wrong: heading})
+
+
+@pytest.mark.parametrize(
+    "content, message",
+    [
+        ("t\tv\n1.250\t10\n24\t20\n", "ambiguous"),
+        ("t;v\n1,250;10\n24;20\n", "ambiguous"),
+        ('t,v\n"1,250",10\n24*,20\n', "ambiguous"),
+        ("t,v,id\n(lost),,7\n5,1,8\n", "Line 2"),
+        ("t,v\n(n/a),n/a\n5,1\n", "Line 2"),
+        (workbook(data=[["t", "v"], [5, 6], ["=A2*2", "=B2"], [7, 8]]), "Line 3.*A2"),
+    ],
+    ids=range(6),
+)
+def test_nothing_is_guessed_or_dropped(content, message):
+    with pytest.raises(DataError, match=message):
+        read(content, time="t", stress="v")
+
+
+def test_another_column_settles_the_decimal_mark():
+    assert read("t\tv\n1.250\t20.5\n24\t20\n", time="t", stress="v").time.tolist() == [1.25, 24]
+
+
+def test_commas_group_thousands_in_a_comma_separated_file():
+    assert read('t,v\n408,1\n"1,440",2\n', time="t", stress="v").time.tolist() == [408, 1440]

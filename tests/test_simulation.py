@@ -144,7 +144,9 @@ def test_planning_in_closed_form():
         (lambda: altlib.simulate(UNIT, Plan(units=10**9)), "too many to simulate"),
         (lambda: planning.units_needed(UNIT, Plan(units=3), 0.5), "above 1"),
         (
-            lambda: altlib.coverage(power_model("lognormal"), plans(MODEL)["complete"], stress=1),
+            lambda: altlib.coverage(
+                power_model("lognormal"), plans(MODEL)["complete"], stress=1, methods="plug-in"
+            ),
             "plug-in",
         ),
     ],

@@ -137,7 +137,7 @@ def figure(app: Sphinx) -> str:
             image = "".join(cell["outputs"][0]["data"]["image/png"]).replace("\n", "")
             alt, caption = options["image"]["alt"], options["figure"]["caption"]
             head = (
-                f"{{figure}} data:image/png;base64,{image}\n:alt: {alt}\n:width: 440px"
+                f"{{figure}} data:image/png;base64,{image}\n:alt: {alt}\n:width: 520px"
             )
             return f"```{head}\n\n{caption}\n```"
     raise ExtensionError(f"The chapter {chapter} has no figure called {name}.")

@@ -46,7 +46,8 @@ PLANS = {
     "I-even": (*timed(power("weibull", 1), [2, 3, 4], 5, 0.85), 1, "reliability"),
     "I-steep": (*timed(power("weibull", 3), [2, 3, 4], 10, 0.7), 1, "quantile"),
     "I-lognormal": (*timed(power("lognormal", 1), [2, 3, 4], 60, 0.11), 1, "quantile"),
-    "I-two-levels": (*timed(power("weibull", 2), [2, 4], 20, 0.45), 1, "quantile"),
+    "I-two-levels": (*timed(power("weibull", 1), [2, 4], 20, 0.55), 1, "quantile"),
+    "I-two-sparse": (*timed(power("weibull", 2), [2, 4], 20, 0.45), 1, "quantile"),
 }
 
 

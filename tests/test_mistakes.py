@@ -1,0 +1,61 @@
+"""Slips that a user can easily make, across the whole interface."""
+
+import numpy as np
+import pytest
+from cases import load
+
+import altlib
+from altlib import DataError, DoubtfulResult, Plan, bayes, plots, predictive, repair, reparametrize
+
+DATA, LAWS, _ = load("motors")
+FIT = altlib.fit(DATA, "weibull", LAWS)
+
+
+def with_plan(stress, **rule):
+    return altlib.fit(DATA, "weibull", LAWS, plan=Plan(stress, **rule))
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda: altlib.check(DATA), "must be a Fit"),
+        (lambda: altlib.residuals(DATA), "must be a Fit"),
+        (lambda: altlib.kaplan_meier(FIT), "must be a LifeData"),
+        (lambda: plots.probability_plot(DATA), "must be a Fit"),
+        (lambda: plots.t_plot(FIT, 2e4, 130, "loglog"), "must be a Scale"),
+        (lambda: plots.t_plot(FIT, 1e7, 130), "nearer the data"),
+        (lambda: predictive.Predictive(DATA, 10), "must be a Fit"),
+        (lambda: bayes.ReliabilityPosterior(FIT, 100), "must be a KnownShape"),
+        (lambda: repair.scale_factor([1, 2], [2, 3]), "must be a History"),
+        (lambda: repair.History([5, 3], [0, 0]).times, "Age cannot fall"),
+        (lambda: reparametrize.KnownShape.from_fit(FIT, [130, 200]), "one stress"),
+        (lambda: reparametrize.joint_loglik(FIT, 0.5, 2e4, [130, 200]), "one stress"),
+        (lambda: with_plan([150, 220], units=5), "10 units"),
+        (lambda: with_plan([150], units=40), "do not span"),
+        (lambda: with_plan([150, 170, 190, 220], units=10, stop=336), "ends at 336"),
+    ],
+)
+def test_the_slip_is_named(call, message):
+    with pytest.raises(DataError, match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    "plot", [plots.probability_plot, plots.life_stress_plot, plots.reliability_plot]
+)
+def test_a_plot_warns_of_kelvin_for_celsius(plot):
+    with pytest.warns(DoubtfulResult, match="kelvin"):
+        plot(FIT, 403)
+
+
+def test_a_weak_calibration_says_so():
+    fit = altlib.fit(load("wide-intervals")[0], "weibull")
+    with pytest.warns(DoubtfulResult, match="calibration is weak"):
+        fit.quantile(0.1, side="lower", method="calibrated", replicates=199, rng=1)
+
+
+def test_natural_calls_work():
+    assert FIT.loglik_at(FIT.params) == pytest.approx(FIT.loglik)
+    assert np.array_equal(DATA[DATA.stress == 170].time, DATA.by_level()[1][1].time)
+    legend = plots.reliability_plot(FIT, 130, level=0.999).get_legend()
+    assert "99.9% band" in [text.get_text() for text in legend.get_texts()]
