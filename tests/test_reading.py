@@ -186,7 +186,7 @@ def test_an_unreadable_cell_is_named(cell, line, old):
         ("Title\nt,volts\n5,3\n", {"stress": "kv"}, "no column 'kv'.*'t', 'volts'"),
         ("t,t\n5,3\n", {}, "2 columns"),
         ("t,x\n", {}, "no rows"),
-        ("", {}, "no header"),
+        ("", {}, "is empty"),
         (b"\xd0\xcf\x11\xe0", {}, "old .xls"),
         (b"PK\x03\x04 broken", {}, "workbook cannot be read"),
         (workbook(a=[["t"], [1]], b=[["t"], [2]]), {}, "sheet="),
