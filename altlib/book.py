@@ -112,9 +112,9 @@ class Table:
             return html.escape(f"{label:g}" if isinstance(label, float) else str(label or ""))
 
         heads = "".join(f'<th class="label">{text(name)}</th>' for name in self.heads)
-        for name, cells in self.frame.items():
-            heads += f"<th{' class=label' * _is_prose(cells)}>{text(name)}</th>"
         prose = [_is_prose(cells) for _, cells in self.frame.items()]
+        for name, wraps in zip(self.frame.columns, prose, strict=True):
+            heads += f"<th{' class=label' * wraps}>{text(name)}</th>"
         lines, last = [f"<thead><tr>{heads}</tr></thead><tbody>"], None
         for label, cells in zip(
             self.frame.index, self.frame.astype(object).to_numpy(), strict=True

@@ -23,7 +23,7 @@ from .fitting import Fit
 from .intervals import Estimate
 from .lifedata import LifeData
 from .nonparametric import kaplan_meier
-from .reparametrize import profile_lambda, signed_root
+from .reparametrize import interior_profile, signed_root
 from .transforms import Identity, LogLog, Scale
 
 if TYPE_CHECKING:
@@ -186,8 +186,7 @@ def residual_plot(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
 
     Points that bend away from the line speak against the distribution.
     """
-    expect(fit, Fit, "fit")
-    ax, data = axes_or_new(ax), residuals(fit)
+    data, ax = residuals(fit), axes_or_new(ax)
     time, fraction = _positions(data)
     low, high = _range([fraction])
     (points,) = ax.plot(time, paper_height(fit, fraction), "o", color=COLOURS[0], ms=4)
@@ -250,7 +249,7 @@ def t_plot(
     The dashed line is what the normal approximation on that scale takes it to be.
     """
     expect(scale, Scale, "scale")
-    profile_lambda(fit, time, stress)  # which refuses a time where R is all but 0 or 1
+    interior_profile(fit, time, stress)  # for its checks
     ax, ends = axes_or_new(ax), fit.reliability(time, stress, level=0.99)
     low, high = LogLog()(np.clip([ends.lower, ends.upper], 1e-12, 1 - 1e-12))
     r = LogLog().inverse(np.linspace(low, high, 61))

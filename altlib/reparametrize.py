@@ -35,7 +35,8 @@ def _reliability(fit: Fit, time: float, stress: ArrayLike | None) -> quantities.
     return quantities.reliability(fit._frame, levels, flat)
 
 
-def _profile(fit: Fit, time: float, stress: ArrayLike | None) -> Profile:
+def interior_profile(fit: Fit, time: float, stress: ArrayLike | None) -> Profile:
+    """Return the profile for R, refusing a time at which R is all but 0 or 1."""
     quantity = _reliability(fit, time, stress)
     profile = fit._profile(quantity)
     if not -5.8 < profile.estimate[0] < 27:
@@ -59,14 +60,16 @@ def signed_root(
 
 def profile_lambda(fit: Fit, time: float, stress: ArrayLike | None = None) -> float:
     """Return the Guerrero–Johnson λ that zeroes the third derivative of the profile for R."""
-    return float(_profile(fit, time, stress).guerrero_johnson_scale()[2][0])
+    return float(interior_profile(fit, time, stress).guerrero_johnson_scale()[2][0])
 
 
 def profile_skewness(
     fit: Fit, time: float, stress: ArrayLike | None = None, scale: Scale = Identity()
 ) -> float:
     """Return the standardised third derivative of the profile log-likelihood of φ(R)."""
-    logit, error, lam = (part[0] for part in _profile(fit, time, stress).guerrero_johnson_scale())
+    logit, error, lam = (
+        part[0] for part in interior_profile(fit, time, stress).guerrero_johnson_scale()
+    )
     r = special.expit(logit)
     return float(3 * error * r * (1 - r) * abs(scale.bend(r) - GuerreroJohnson(lam).bend(r)))
 
@@ -111,7 +114,7 @@ def kass_slate(information: ArrayLike, third: ArrayLike) -> float:
 
 def _joint_summary(fit: Fit, time: float, stress: ArrayLike | None) -> Callable[[Scale], float]:
     """Differentiate once, with R on the log(−log) scale; the chain rule gives any other scale."""
-    profile = _profile(fit, time, stress)
+    profile = interior_profile(fit, time, stress)
     names = [name for name in fit.params.index[1:] if name not in fit.fixed]
     centre = np.append(profile.estimate, fit.params[names])
     step = 0.02 * np.append(profile.standard_error(), np.sqrt(np.diag(fit.cov.loc[names, names])))

@@ -198,7 +198,7 @@ def _whiten(form: Form, matrix: Array, free: Array) -> Array:
     gram = x @ x.T / x.shape[1]
     spread = np.sqrt(gram.diagonal())
     names = list(compress(list(form.slots)[1:], free[1:]))
-    for name in compress(names, spread <= 1e-12 * size):
+    if name := next(compress(names, spread <= 1e-12 * size), None):
         raise DataError(
             f"The stress has only one level, so its {name} cannot be estimated. Test at two or "
             f"more levels, fit without that stress and its law, or give fixed={{'{name}': ...}}."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..distributions import Family
-from ..errors import Array
+from ..errors import Array, all_true
 from .frame import Block, Frame, Samples
 
 Derivatives = tuple[Array, Array, Array]  # value, gradient and Hessian of each sample
@@ -59,7 +59,7 @@ def _given_lambda(family: Family, samples: Samples, theta: Array, lam: Array) ->
     # Each exact failure brings a factor τ from the change of variable. Without any, the
     # likelihood is that of a binary regression and goes on through τ = 0.
     tau = theta[:, -1]
-    if np.count_nonzero(samples.exact) < len(samples.exact):
+    if not all_true(samples.exact):
         tau = np.where(samples.exact > 0, tau, 1)
     ratio = samples.exact / tau
     gradient[..., -1] += ratio

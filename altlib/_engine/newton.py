@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..errors import Array
+from ..errors import Array, all_true
 
 # Takes trial points and the problems they belong to. Returns the points, moved onto any
 # constraint, with the value, gradient and Hessian there.
@@ -70,14 +70,15 @@ def maximise(objective: Objective, start: Array, steps: int = MAX_STEPS) -> Peak
     for remaining in range(steps, -1, -1):
         step, curved = _ascent(gradient, hessian)
         length = _norm(step) / (1 + _norm(theta))
-        going = unsettled = length > TOLERANCE
-        if not _all(unsettled):  # beside a steep wall, even a tiny step can gain a lot
+        unsettled = length > TOLERANCE
+        if not all_true(unsettled):  # beside a steep wall, even a tiny step can gain a lot
             promise = np.vecdot(gradient, step)
             unsettled |= promise > GAIN + 1e-14 * np.abs(value)
-        if not (smooth := smooth and _all(curved)):
+        going = unsettled
+        if not (smooth := smooth and all_true(curved)):
             flat += ~curved & (damping == 1)
             going = unsettled & (damping > 1e-9) & (flat < MAX_FLAT_STEPS)
-        if not (remaining and _all(going)):
+        if not (remaining and all_true(going)):
             found = curved & ~unsettled & np.isfinite(length) & (value > -np.inf)
             last = np.where(found[:, None], step, 0)
             gain = np.where(found, np.vecdot(gradient, last) / 2, 0)
@@ -90,7 +91,7 @@ def maximise(objective: Objective, start: Array, steps: int = MAX_STEPS) -> Peak
                 array[going] for array in state
             )
         trial = objective(theta + step * (damping / np.maximum(length, 1))[:, None], rows)
-        if smooth and _all(trial[1] > value):
+        if smooth and all_true(trial[1] > value):
             theta, value, gradient, hessian = trial
             continue
         # Rounding can hide the last gains, so a step is refused only if it is clearly downhill.
@@ -102,11 +103,6 @@ def maximise(objective: Objective, start: Array, steps: int = MAX_STEPS) -> Peak
         return peak
     rows, *fields = map(np.concatenate, zip(*ended, (rows, *peak), strict=True))
     return Peak(*fields).take(np.argsort(rows))
-
-
-def _all(flags: Array) -> bool:
-    """On a short array this takes a third of the time of `flags.all()`."""
-    return bool(np.count_nonzero(flags) == flags.size)
 
 
 def _norm(rows: Array) -> Array:

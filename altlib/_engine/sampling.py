@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._progress import progress
-from ..errors import Array, DataError, Seed
+from ..errors import Array, DataError, Seed, expect
 from ..model import Form
 from ..plans import Plan
 from .frame import Frame, Rows, Samples, stack
@@ -30,8 +30,7 @@ class Sampler:
     """Draws tests of one plan from one model, given as its form and inner parameter vector."""
 
     def __init__(self, plan: Plan, form: Form, vector: Array) -> None:
-        if not isinstance(plan, Plan):
-            raise DataError(f"plan must be a Plan, not a {type(plan).__name__}.")
+        expect(plan, Plan, "plan")
         self.plan, self.family = plan, form.family
         self.location = form.location(vector, plan.stress)
         self.sigma, self.lam = vector[-2:]

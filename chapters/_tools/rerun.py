@@ -15,9 +15,8 @@ from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
 CHAPTERS = Path(__file__).resolve().parents[1]
-POOL = ThreadPoolExecutor(
-    2
-)  # each thread only waits on a kernel, which is a process of its own
+# Each thread only waits on a kernel, which is a process of its own.
+POOL = ThreadPoolExecutor(2)
 RUNS: dict[str, Future[NotebookNode]] = {}
 
 
@@ -34,14 +33,9 @@ def execute(path: Path) -> NotebookNode:
 
 def start(app: Sphinx, env: Any, docnames: list[str]) -> None:
     if env.mystnb_config.execution_mode == "force":
-        paths = {name: Path(env.doc2path(name)) for name in docnames}
-        RUNS.update(
-            {
-                n: POOL.submit(execute, p)
-                for n, p in paths.items()
-                if p.suffix == ".ipynb"
-            }
-        )
+        for name in docnames:
+            if (path := Path(env.doc2path(name))).suffix == ".ipynb":
+                RUNS[name] = POOL.submit(execute, path)
 
 
 def hand_over(app: Sphinx, docname: str, source: list[str]) -> None:
