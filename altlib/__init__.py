@@ -29,6 +29,7 @@ from .models.model import Model
 from .models.plans import Plan
 from .observed import datasets
 from .observed.lifedata import LifeData
+from .observed.missions import MissionProfile
 from .observed.nonparametric import kaplan_meier
 from .observed.reading import read, read_columns, read_readouts
 from .observed.schedules import Schedule
@@ -50,6 +51,7 @@ __all__ = [
     "Humidity",
     "LifeData",
     "LogLinear",
+    "MissionProfile",
     "Model",
     "Plan",
     "Posterior",

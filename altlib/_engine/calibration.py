@@ -115,14 +115,15 @@ class Calibration:
     def limit(self, profile: Profile, chance: float, nominal: float) -> Array:
         """Return the ψ at which the signed root stands at quantile `chance` of its distribution."""
         quantity, frame = profile.quantity, profile.frame
-        pivotal = has_pivots(self.plan) and not frame.free_lambda
+        # Under a schedule or a profile of use, the slopes decide which of its pieces count.
+        pivotal = has_pivots(self.plan) and not frame.free_lambda and not profile.has_pieces
         if not profile.standard_error().any():
             return profile.estimate
         if pivotal and isinstance(quantity, Life) and quantity.standard.curve is None:
             lives = (quantity.take(row) for row in profile.rows[:, None])
             return profile.likelihood(np.array([self._pivot(life, chance) for life in lives]))
         sign = np.copysign(1, nominal)
-        if pivotal and isinstance(quantity, Reliability) and quantity.u.ndim == 2:
+        if pivotal and isinstance(quantity, Reliability):
 
             def beyond_pivot(psi: Array, reach: Array, rows: Array) -> Array:
                 return reach - sign * self._reliability_pivot(quantity.take(rows), psi, chance)

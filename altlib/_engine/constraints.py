@@ -17,6 +17,7 @@ from .exposure import expose
 from .frame import Frame
 
 STEP = 2e-5  # of the numerical derivatives
+MOST_STEPS = 30  # towards a curved constraint
 
 # The derivatives of a constraint: its normal, whose product with the handle is 1, and how far
 # along the handle it bends, which is None if it is flat.
@@ -26,22 +27,24 @@ Shape = tuple[Array, Array | None]
 class Pin(NamedTuple):
     """The constraint u·(γ, τ) = level, or = curve(level, τ, λ).
 
-    Under a schedule u has a further axis of pieces, and the left-hand side is their exposure.
+    Under a schedule or a mission profile u has a further axis of pieces, and the left-hand side
+    is their exposure. For a ratio of two lives, the exposure of the pieces `less` is taken from it.
     """
 
     u: Array
     level: Array
     curve: Callable[[Array, Array, Array], Array] | None = None
     lambda_only: bool = False  # the curve ignores τ, so it is a constant wherever λ is held
+    less: Array | None = None
 
     def take(self, rows: Array) -> "Pin":
-        return Pin(self.u[rows], self.level[rows], self.curve, self.lambda_only)
+        less = None if self.less is None else self.less[rows]
+        return self._replace(u=self.u[rows], level=self.level[rows], less=less)
 
     def rows(self, frame: Frame, theta: Array) -> Array:
         """Return u as it stands at each θ."""
-        if self.u.ndim == 2:
-            return self.u
-        return expose(self.u[..., None], theta[:, : frame.tau + 1], frame.sigma).u[..., 0]
+        u = row_at(frame, self.u, theta)
+        return u if self.less is None else u - row_at(frame, self.less, theta)
 
     def target(self, frame: Frame, theta: Array) -> Array:
         """Return the right-hand side at each θ."""
@@ -55,29 +58,42 @@ class Pin(NamedTuple):
         return self.target(frame, theta) - np.vecdot(u, theta), u
 
     def handle(self, frame: Frame, start: Array) -> Array:
-        if self.u.ndim == 2:
-            return _handle(frame, self.u)
-        if not np.isnan(frame.held[0]):
-            raise DataError("With the intercept held this cannot be profiled. Use method='wald'.")
-        return _handle(frame, self.u[..., 0])  # the intercept moves every piece alike
+        return _handle(frame, self.rows(frame, start))
 
     def meet(self, frame: Frame, theta: Array, handle: Array) -> tuple[Array, Shape]:
         """Return each θ moved onto the constraint, and the constraint's shape there."""
         gap, normal = self.gap(frame, theta)
-        theta, curve = theta + handle * gap[:, None], self.curve
-        if curve is None and self.u.ndim == 2:
+        theta = theta + handle * gap[:, None]
+        if self.curve is None and self.u.ndim == 2:
             return theta, (normal, None)
-        size, bend = frame.tau + 1, np.zeros(theta.shape + theta.shape[1:])
+        shape = self._shape(frame, theta, handle)
+        if np.isnan(frame.held[0]) and self.less is None:
+            return theta, shape[:2]  # the intercept moves every piece alike, so that step was exact
+        # Along a slope it was only the first of Newton's. A θ that never gets there becomes NaN.
+        for _ in range(MOST_STEPS):
+            gap = self.gap(frame, theta)[0]
+            if not (np.abs(gap) > 1e-10).any():
+                break
+            theta = theta + handle * gap[:, None] / shape[2]
+            shape = self._shape(frame, theta, handle)
+        theta[np.abs(gap) > 1e-7] = np.nan
+        return theta, shape[:2]
+
+    def _shape(self, frame: Frame, theta: Array, handle: Array) -> tuple[Array, Array, Array]:
+        """Return the constraint's normal and bend, and how fast it is met along the handle."""
+        normal = _padded(frame, self.rows(frame, theta))
+        bend = np.zeros(theta.shape + theta.shape[1:])
         if self.u.ndim == 3:
-            exposure = expose(self.u[..., None], theta[:, :size], frame.sigma)
-            normal[:, :size] = exposure.u[..., 0]
-            bend[:, :size, :size] = -exposure.curvature(np.ones((len(theta), 1)))
-        if curve is None:
-            return theta, (normal, bend)
-        point = [theta[:, frame.tau], frame.lam(theta)]
-        slope, curved = _derivatives(lambda tau, lam: curve(self.level, tau, lam), point)
-        into = np.eye(2, theta.shape[1], frame.tau)
-        return theta, (normal - slope @ into, bend + into.T @ curved @ into)
+            bend -= _curvature(frame, self.u, theta)
+        if self.less is not None:
+            bend += _curvature(frame, self.less, theta)
+        if (curve := self.curve) is not None:
+            point = [theta[:, frame.tau], frame.lam(theta)]
+            slope, curved = _derivatives(lambda tau, lam: curve(self.level, tau, lam), point)
+            into = np.eye(2, theta.shape[1], frame.tau)
+            normal, bend = normal - slope @ into, bend + into.T @ curved @ into
+        rate = np.vecdot(normal, handle)[:, None]
+        return normal / rate, bend / rate[..., None], rate
 
 
 class Contour(NamedTuple):
@@ -92,10 +108,11 @@ class Contour(NamedTuple):
         return Contour(self.u[rows], self.level[rows], self.function, self.extra[rows])
 
     def rows(self, frame: Frame, theta: Array) -> Array:
-        return self.u
+        return row_at(frame, self.u, theta)
 
     def _point(self, frame: Frame, theta: Array) -> list[Array]:
-        return [np.vecdot(self.u, theta[:, : frame.tau + 1]), theta[:, frame.tau], frame.lam(theta)]
+        z = np.vecdot(self.rows(frame, theta), theta[:, : frame.tau + 1])
+        return [z, theta[:, frame.tau], frame.lam(theta)]
 
     def value(self, frame: Frame, theta: Array) -> Array:
         """Return the left-hand side at each θ."""
@@ -107,16 +124,21 @@ class Contour(NamedTuple):
             lambda z, tau, lam: self.function(z, tau, lam, self.extra), self._point(frame, theta)
         )
         into = np.zeros((len(theta), 3, theta.shape[1]))
-        into[:, 0], into[:, 1:] = _padded(frame, self.u), np.eye(2, theta.shape[1], frame.tau)
-        return (slope[:, None] @ into)[:, 0], into.mT @ bend @ into
+        into[:, 0] = _padded(frame, self.rows(frame, theta))
+        into[:, 1:] = np.eye(2, theta.shape[1], frame.tau)
+        hessian = into.mT @ bend @ into
+        if self.u.ndim == 3:
+            hessian += slope[:, :1, None] * _curvature(frame, self.u, theta)
+        return (slope[:, None] @ into)[:, 0], hessian
 
     def gap(self, frame: Frame, theta: Array) -> tuple[Array, Array]:
         return self.level - self.value(frame, theta), self._expand(frame, theta)[0]
 
     def handle(self, frame: Frame, start: Array) -> Array:
         """Raise z and τ together, since with z alone some families' hazards level off."""
-        along_z = _handle(frame, self.u)
-        along_tau = np.eye(start.shape[1])[frame.tau] - along_z * self.u[:, -1:]
+        u = self.rows(frame, start)
+        along_z = _handle(frame, u)
+        along_tau = np.eye(start.shape[1])[frame.tau] - along_z * u[:, -1:]
         return along_z + along_tau * frame.free[frame.tau] * start[:, [frame.tau]] / 10
 
     def meet(self, frame: Frame, theta: Array, handle: Array) -> tuple[Array, Shape]:
@@ -154,6 +176,21 @@ class HeldLambda(NamedTuple):
 
 Surface = Pin | Contour
 Constraint = Surface | HeldLambda
+
+
+def row_at(frame: Frame, u: Array, theta: Array) -> Array:
+    """Return a fixed row as it is, or the row that stands for some pieces at each θ."""
+    if u.ndim == 2:
+        return u
+    return expose(u[..., None], theta[:, : frame.tau + 1], frame.sigma).u[..., 0]
+
+
+def _curvature(frame: Frame, pieces: Array, theta: Array) -> Array:
+    """Return the Hessian in θ of the standard value that some pieces add up to."""
+    size, hessian = frame.tau + 1, np.zeros(theta.shape + theta.shape[1:])
+    exposure = expose(pieces[..., None], theta[:, :size], frame.sigma)
+    hessian[:, :size, :size] = exposure.curvature(np.ones((len(theta), 1)))
+    return hessian
 
 
 def _padded(frame: Frame, u: Array) -> Array:

@@ -17,6 +17,7 @@ from altlib.errors import DataError
 from altlib.models._form import Form
 from altlib.observed._stress import is_varying
 from altlib.observed.lifedata import LifeData
+from altlib.observed.missions import NEVER
 from altlib.observed.schedules import Paths, constant_levels
 
 from .exposure import expose
@@ -98,6 +99,13 @@ class Rows(NamedTuple):
     log_time: Array  # samples × rows
     weight: Array
     log_upper: Array | None = None
+
+    def only(self, kept: Array) -> "Rows":
+        """Return the rows that `kept` marks."""
+        upper = None if self.log_upper is None else self.log_upper[:, kept]
+        return Rows(
+            self.kind, self.group[kept], self.log_time[:, kept], self.weight[:, kept], upper
+        )
 
 
 class Frame:
@@ -215,7 +223,7 @@ class Frame:
     def pieces(self, paths: Paths, index: Array, log_time: Array) -> Array:
         """Return the rows of the pieces into which schedules cut each life."""
         spent, stress = paths.nodes(index, np.exp(log_time))
-        return self._rows(stress, np.log(spent, np.full(spent.shape, -1e30), where=spent > 0))
+        return self._rows(stress, np.log(spent, np.full(spent.shape, NEVER), where=spent > 0))
 
     def heights(self, block: Block) -> Array:
         """Return each row's standard value under the reference model."""

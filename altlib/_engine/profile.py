@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -11,7 +12,7 @@ from altlib._progress import progress
 from altlib._types import Array
 from altlib.errors import FitError, warn
 
-from .constraints import Constraint, Pin
+from .constraints import Constraint, HeldLambda, Pin
 from .frame import Samples
 from .maximum import covariance, maximum
 from .newton import Peak
@@ -21,30 +22,52 @@ from .ridge import has_slopes, ridge
 HOPELESS = 6  # a drop in log-likelihood that no usual interval reaches
 
 
-class Profile:
-    """The profile likelihood of many quantities in one sample, or of one in many samples."""
+class Quadratic:
+    """Quantities near the peak of a likelihood, where it is nearly a parabola.
 
-    def __init__(self, quantity: Quantity, samples: Samples, peak: Peak) -> None:
-        self.rows = np.arange(max(len(quantity), len(peak.value)))
-        self.frame, self.samples = quantity.frame, samples
-        self.quantity = quantity.take(self.rows % len(quantity))
-        self.peak, self.own = peak.take(self.rows % len(peak.value)), peak
-        self.estimate = self.quantity.value(self.peak.theta)
-        self.cov = covariance(self.frame, self.peak)
+    `theta` and `cov` hold the peak and the covariance for each row of `quantity`.
+    """
+
+    def __init__(self, quantity: Any, theta: Array, cov: Array) -> None:
+        self.quantity, self.theta, self.cov = quantity, theta, cov
+        self.rows, self.estimate = np.arange(len(theta)), quantity.value(theta)
 
     def standard_error(self) -> Array:
         """Return the standard error of ψ by the delta method."""
         with np.errstate(invalid="ignore"):
-            value, theta = self.quantity.value, self.peak.theta
+            value, theta = self.quantity.value, self.theta
             steps = 1e-6 * np.eye(theta.shape[1])
             slope = np.column_stack([value(theta + h) - value(theta - h) for h in steps]) / 2e-6
             variance = np.einsum("ri,rij,rj->r", slope, self.cov, slope)
         return np.sqrt(np.nan_to_num(variance, nan=np.inf, posinf=np.inf).clip(0))
 
+    def wald(self, critical: Array | float) -> Array:
+        """Return the ψ at which (estimate − ψ)/standard error equals `critical`."""
+        with np.errstate(invalid="ignore"):
+            limit = self.estimate - critical * self.standard_error()
+        return np.where(np.isinf(self.estimate), self.estimate, limit)
+
+
+class Profile(Quadratic):
+    """The profile likelihood of many quantities in one sample, or of one in many samples."""
+
+    def __init__(self, quantity: Quantity, samples: Samples, peak: Peak) -> None:
+        rows = np.arange(max(len(quantity), len(peak.value)))
+        self.frame, self.samples = quantity.frame, samples
+        self.peak, self.own = peak.take(rows % len(peak.value)), peak
+        cov = covariance(self.frame, self.peak)
+        super().__init__(quantity.take(rows % len(quantity)), self.peak.theta, cov)
+
+    @cached_property
+    def has_pieces(self) -> bool:
+        """Whether the question is about a schedule or a mission profile."""
+        pin = self.quantity.pin(np.zeros(len(self.rows)))
+        return not isinstance(pin, HeldLambda) and pin.u.ndim == 3
+
     @cached_property
     def rivals(self) -> Peak | None:
-        """Under a schedule, each row's points along the ridges, from which to try again."""
-        if not has_slopes(self.frame):
+        """Where stress changes, each row's points along the ridges, from which to try again."""
+        if not (has_slopes(self.frame) and (self.frame.paths or self.has_pieces)):
             return None
         return ridge(self.frame, self.samples, self.own).take(self.rows % len(self.own.value))
 
@@ -84,12 +107,6 @@ class Profile:
         """Return the signed root, which is positive where the estimate exceeds `psi`."""
         held = self.at(np.broadcast_to(psi, self.rows.shape), self.rows)
         return np.sign(self.estimate - psi) * self.distance(held, self.rows)
-
-    def wald(self, critical: Array | float) -> Array:
-        """Return the ψ at which (estimate − ψ)/standard error equals `critical`."""
-        with np.errstate(invalid="ignore"):
-            limit = self.estimate - critical * self.standard_error()
-        return np.where(np.isinf(self.estimate), self.estimate, limit)
 
     def likelihood(self, critical: Array | float, within: float = 1e-7) -> Array:
         """Return the ψ at which the signed root equals `critical`, or ±inf if there is none."""

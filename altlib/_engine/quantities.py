@@ -6,16 +6,21 @@ import numpy as np
 
 from altlib._types import Array
 from altlib.observed._stress import is_varying
+from altlib.observed.missions import is_mission, parts_of
 from altlib.observed.schedules import Paths
 
-from .constraints import Contour, HeldLambda, Pin
+from .constraints import Contour, HeldLambda, Pin, row_at
 from .frame import Frame
 from .maximum import LAMBDA_LIMIT
 
 
 @dataclass(frozen=True)
 class Life:
-    """A log life, ψ = base + σ(x·γ + w)/τ, where the standard value w is given by `standard`."""
+    """A log life, ψ = base + σ(x·γ + w)/τ, where the standard value w is given by `standard`.
+
+    Under a mission profile, `base` and u have a last axis for its parts. Each part has the life
+    that it would give if the others did no harm, and the reciprocals of those lives add up.
+    """
 
     frame: Frame
     base: Array
@@ -30,13 +35,15 @@ class Life:
 
     def value(self, theta: Array) -> Array:
         frame = self.frame
-        shift = np.vecdot(self.standard.u[:, :-1], theta[:, : frame.tau])
+        x = np.moveaxis(self.standard.u[:, :-1], (0, 1), (-2, -1))
+        shift = np.vecdot(x, theta[:, : frame.tau])
         w = self.standard.target(frame, theta)
-        return self.base + frame.sigma * (w - shift) / theta[:, frame.tau]
+        lives = self.base.T + frame.sigma * (w - shift) / theta[:, frame.tau]
+        return lives if self.base.ndim == 1 else -np.logaddexp.reduce(-lives)
 
     def pin(self, psi: Array) -> Pin:
         u = self.standard.u.copy()
-        u[:, -1] = (psi - self.base) / self.frame.sigma
+        u[:, -1] = (psi - self.base.T).T / self.frame.sigma
         return self.standard._replace(u=u)
 
     @np.errstate(over="ignore")
@@ -56,6 +63,23 @@ class Coefficient(Life):
 
 
 @dataclass(frozen=True)
+class Ratio(Life):
+    """The log of a life under one mission profile over the life under another, `other`."""
+
+    other: Life
+
+    def take(self, rows: Array) -> "Ratio":
+        return Ratio(self.frame, self.base[rows], self.standard.take(rows), self.other.take(rows))
+
+    def value(self, theta: Array) -> Array:
+        return super().value(theta) - self.other.value(theta)
+
+    def pin(self, psi: Array) -> Pin:
+        """A time of exp ψ on the one must use as much life as a time of 1 on the other."""
+        return super().pin(psi)._replace(less=self.other.pin(np.zeros(len(psi))).u)
+
+
+@dataclass(frozen=True)
 class Reliability:
     """ψ = −ln(−ln R) at the standardised stress and time u. It rises with R."""
 
@@ -69,10 +93,12 @@ class Reliability:
     def take(self, rows: Array) -> "Reliability":
         return replace(self, u=self.u[rows])
 
+    def standard(self, theta: Array) -> Array:
+        """Return the standard value z at each θ."""
+        return np.vecdot(row_at(self.frame, self.u, theta), theta[:, : self.frame.tau + 1])
+
     def value(self, theta: Array) -> Array:
-        u = Pin(self.u, np.zeros(len(self))).rows(self.frame, theta)
-        z = np.vecdot(u, theta[:, : self.frame.tau + 1])
-        return -self.frame.family.log_hazard(z, self.frame.lam(theta))
+        return -self.frame.family.log_hazard(self.standard(theta), self.frame.lam(theta))
 
     def pin(self, psi: Array) -> Pin:
         return hazard_pin(self.frame, self.u, np.exp(-psi))
@@ -170,16 +196,29 @@ def hazard_pin(frame: Frame, u: Array, hazard: Array) -> Pin:
 
 
 def _row(x: Array, y: Array | float = 0.0) -> Array:
-    return np.column_stack([-x, np.broadcast_to(y, len(x))])
+    """Return u = (−x, y). Any axis of parts stays last."""
+    return np.concatenate([-x, np.broadcast_to(y, x.shape[:1] + x.shape[2:])[:, None]], axis=1)
+
+
+def _place(frame: Frame, stress: Array) -> tuple[Array, Array]:
+    """Return the covariates and the reference log life at constant stresses, or under profiles.
+
+    A part of a profile with the share f uses up life 1/f times as slowly as its stress would.
+    """
+    if not is_mission(stress):
+        return frame.place(stress)
+    log_shares, parts = parts_of(stress)
+    x, base = frame.place(parts)
+    return x.reshape(*log_shares.shape, frame.tau).mT, base.reshape(log_shares.shape) - log_shares
 
 
 def reliability(frame: Frame, stress: Array, time: Array) -> Reliability:
-    """The chance of surviving `time`, at a constant stress or under a schedule."""
-    if is_varying(stress):
+    """The chance of surviving `time`, at a constant stress or under a schedule or a profile."""
+    if is_varying(stress) and not is_mission(stress):
         pieces = frame.pieces(Paths(stress), np.arange(len(stress)), np.log(time)[None])
         return Reliability(frame, np.moveaxis(pieces[0], -1, 0))
-    x, base = frame.place(stress)
-    return Reliability(frame, _row(x, (np.log(time) - base) / frame.sigma))
+    x, base = _place(frame, stress)
+    return Reliability(frame, _row(x, (np.log(time) - base.T).T / frame.sigma))
 
 
 def conditional(frame: Frame, stress: Array, time: Array, given: Array) -> Conditional:
@@ -221,7 +260,7 @@ def parameter(frame: Frame, name: str) -> Quantity:
 
 def quantile(frame: Frame, stress: Array, p: Array) -> Life:
     """The age by which a fraction `p` has failed."""
-    x, base = frame.place(stress)
+    x, base = _place(frame, stress)
     return Life(frame, base, hazard_pin(frame, _row(x), -np.log1p(-p)))
 
 
@@ -231,11 +270,18 @@ def mean(frame: Frame, stress: Array) -> Life:
     def curve(level: Array, tau: Array, lam: Array) -> Array:
         return frame.family.log_mean(frame.sigma / tau, lam) * tau / frame.sigma
 
-    x, base = frame.place(stress)
+    x, base = _place(frame, stress)
     return Life(frame, base, Pin(_row(x), np.zeros(len(x)), curve))
 
 
 def acceleration(frame: Frame, stress: Array, use_stress: Array) -> Life:
     """Life at `use_stress` over life at `stress`."""
-    (x, base), (use_x, use_base) = frame.place(stress), frame.place(use_stress)
-    return Life(frame, use_base - base, Pin(_row(use_x - x), np.zeros(len(x))))
+    (x, base), (use_x, use_base) = _place(frame, stress), _place(frame, use_stress)
+    zero = np.zeros(len(x))
+    if x.ndim == use_x.ndim == 2:
+        return Life(frame, use_base - base, Pin(_row(use_x - x), zero))
+    # A constant is a profile of one part. Measuring both from one stress removes the intercept.
+    x, use_x = np.atleast_3d(x, use_x)
+    base, use_base, origin = base.reshape(len(x), -1), use_base.reshape(len(x), -1), x[..., :1]
+    test = Life(frame, base, Pin(_row(x - origin), zero))
+    return Ratio(frame, use_base, Pin(_row(use_x - origin), zero), test)

@@ -20,7 +20,9 @@ def starts(frame: Frame, samples: Samples, slopes: Array) -> Array:
     theta[:, frame.tau + 1 :] = frame.reference[-1].clip(-1, 1)  # a far λ is too steep to start at
     linear = theta[:, : frame.tau + 1]  # a view, without λ
     linear[:, :-1] = slopes / frame.sigma
-    rows = (expose(block.u, linear, frame.sigma).u for block in samples.blocks)
+    rows = [block.u for block in samples.blocks]
+    if frame.paths:
+        rows = [expose(pieces, linear, frame.sigma).u for pieces in rows]
     z = np.hstack([(linear[:, None] @ u)[:, 0] for u in rows])
     if np.isnan(frame.held[0]):
         linear[:, 0] += z.max(1)
@@ -50,5 +52,5 @@ def ridge(
 
 
 def has_slopes(frame: Frame) -> bool:
-    """Whether the frame follows a schedule, and has a slope to estimate."""
-    return bool(frame.paths and np.isnan(frame.held[1:-2]).any())
+    """Whether the frame has a slope to estimate."""
+    return bool(np.isnan(frame.held[1:-2]).any())

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.optimize import elementwise
 
-from altlib._arguments import expect
 from altlib._progress import progress
 from altlib._types import Array, Seed
 from altlib.errors import DataError
@@ -35,7 +34,6 @@ class Sampler:
     """Draws tests of one plan from one model."""
 
     def __init__(self, plan: Plan, point: Point) -> None:
-        expect(plan, Plan, "plan")
         self.plan, self.point = plan, point
         self.paths = Paths(plan.stress) if is_varying(plan.stress) else None
         self.location = point.location(constant_levels(plan.stress))
@@ -200,5 +198,5 @@ def refit_each(
 
 def _slots(lengths: Array) -> tuple[Array, Array]:
     """For runs of these lengths laid end to end, each element's run and its place in the run."""
-    run = np.repeat(np.arange(len(lengths)), lengths)
+    run = np.repeat(np.arange(len(lengths)), lengths.astype(np.intp))
     return run, np.arange(len(run)) - (lengths.cumsum() - lengths)[run]

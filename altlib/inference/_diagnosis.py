@@ -101,7 +101,7 @@ def find_maximum(data: LifeData, frame: Frame, samples: Samples) -> Peak:
     peak = _concave_peak(data, frame, samples)
     if not exists(frame, peak)[0]:
         _refuse(data, _cause(data, frame, peak))
-    if has_slopes(frame):
+    if frame.paths and has_slopes(frame):
         _doubt_slopes(frame, samples, peak)
     if not frame.free_lambda:
         return peak

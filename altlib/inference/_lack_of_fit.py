@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from altlib._engine.frame import Frame, Rows
 from altlib._engine.maximum import cautious_start, climb, exists
@@ -66,32 +66,29 @@ def against_levels(solution: Solution, stress: Array, batch: list[Rows]) -> tupl
 
 
 def against_a_curve(solution: Solution, stress: Array, batch: list[Rows]) -> tuple[Array, Array]:
-    """The law, against one with a squared term for each stress that has three levels or more."""
+    """The law, against one with every coefficient free, and a squared term for each."""
     x = solution.form.design(stress)[0][1:].T
-    x = x[:, [len(np.unique(column)) > 1 for column in x.T]]
+    x = x[:, np.ptp(x, axis=0) > 0]
     x = (x - x.mean(0)) / x.std(0)
-    squares = x[:, [len(np.unique(column)) > 2 for column in x.T]] ** 2
-    straight = _best(solution, batch, stress, x)[0]
-    curved, fitted = _best(solution, batch, stress, np.hstack([x, squares]))
-    return _gain(straight, curved, squares.shape[1] * fitted)
+    terms = np.hstack([x, x**2])
+    # A square adds nothing to a stress with two levels, so keep only independent combinations.
+    terms = linalg.orth(terms - terms.mean(0), rcond=1e-7)
+    law = _best(solution, batch, stress)[0]
+    curved, fitted = _best(solution, batch, stress, terms)
+    return _gain(law, curved, (1 + terms.shape[1] - solution.frame.tau) * fitted)
 
 
 def against_shapes(solution: Solution, stress: Array, batch: list[Rows]) -> tuple[Array, Array]:
     """One shape, against a shape for each of the levels that have one of their own."""
     levels, alone = _levels(stress), []
     for member in levels.T > 0:
-        parts = [_only(rows, member[rows.group]) for rows in batch]
+        parts = [rows.only(member[rows.group]) for rows in batch]
         parts = [rows for rows in parts if rows.group.size]
         alone.append(_best(solution, parts, stress, np.empty((len(stress), 0))))
     values, usable = np.transpose(alone, (1, 2, 0))
     kept = [rows._replace(weight=rows.weight * (usable @ levels[rows.group].T)) for rows in batch]
     common = _best(solution, kept, stress, levels[:, 1:])[0]
     return _gain(common, np.where(usable, values, 0).sum(1), usable.sum(1).astype(int) - 1)
-
-
-def _only(rows: Rows, kept: Array) -> Rows:
-    upper = None if rows.log_upper is None else rows.log_upper[:, kept]
-    return Rows(rows.kind, rows.group[kept], rows.log_time[:, kept], rows.weight[:, kept], upper)
 
 
 def _surprise(statistic: Array | float, df: Array | int) -> Array:

@@ -1,13 +1,11 @@
 """The inside of a fit: the data in the engine's coordinates, and the peak of their likelihood."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from altlib._arguments import numbers
@@ -18,17 +16,17 @@ from altlib._engine.newton import Peak
 from altlib._engine.profile import Profile
 from altlib._engine.quantities import Quantity
 from altlib._engine.sampling import BATCH_ROWS
-from altlib._types import Array
-from altlib.errors import DataError, warn
+from altlib._types import Array, Stress
+from altlib.errors import DataError
 from altlib.models._form import Form, Point
+from altlib.models._stresses import NO_VALUES, Question, Stresses
 from altlib.models.laws import Factor
 from altlib.observed._stress import is_varying, table_of
-from altlib.observed.lifedata import LifeData, default_names, levels_of, with_stress
+from altlib.observed.lifedata import LifeData, levels_of, with_stress
 from altlib.observed.schedules import as_column, constant_levels
 
 from ._diagnosis import best_start
-
-MOST_DECADES = 5  # an acceleration factor of 1e5 turns six weeks on test into ten thousand years
+from ._extrapolation import check_extrapolation, check_severity
 
 
 @dataclass(frozen=True)
@@ -60,21 +58,18 @@ def match(data: LifeData, form: Form) -> tuple[LifeData, Form]:
     lawless = not form.laws and data.stress_names and not is_varying(data.stress)
     if lawless and len(levels_of(data).stress) == 1:
         return data.pooled(), form  # one level is one sample
-    stress = constant_levels(data.stress)
-    form = form.knowing(stress)
+    names: tuple[str, ...] | None = data.stress_names
     if is_varying(data.stress):
-        try:
-            form.design(stress)
-        except DataError as error:  # its row is that of a piece of a schedule
-            text = re.sub(r" in row \d+ \(counting from 0\)", " in a schedule", str(error))
-            raise DataError(
-                text + " For a rest, give a tiny stress." * ("above zero" in text)
-            ) from None
+        names = next((one.stress_names for one in data.stress[:, 0] if one.stress_names), None)
+        if names:
+            data = with_stress(data, Stresses(names).arrange(data.stress, None), data.stress_names)
+    stress = constant_levels(data.stress)
+    form = form.knowing(stress, names)
+    if is_varying(data.stress):
+        form.check_levels(stress)
     elif stress.dtype == object:
         form.design(stress)  # to refuse text under a law that needs numbers
-    for law, column in zip(form.laws, stress.T, strict=False):
-        if not isinstance(law, Factor) and (doubt := law.doubt(column.astype(float, copy=False))):
-            warn(doubt)
+    form.doubt_units(stress)
     return data, form
 
 
@@ -92,7 +87,11 @@ def pose(
             )
         data = with_stress(data, as_column(schedule, len(data)), ("schedule",))
     data, form = match(data, form)
-    held = form.vector({} if fixed is None else fixed, "fixed")
+    return in_coordinates(data, form, form.vector({} if fixed is None else fixed, "fixed"))
+
+
+def in_coordinates(data: LifeData, form: Form, held: Array) -> Problem:
+    """Return the likelihood of data and a form that have been matched."""
     try:
         frame, samples = standardise(data, form, held)
     except DataError as error:
@@ -116,26 +115,17 @@ def pose(
     return Problem(data, frame, samples)
 
 
-def check_extrapolation(point: Point, tested: Array, asked: Array) -> None:
-    """Warn of a stress that seems to be in another unit, or that is absurdly far from the test."""
-    varying, asked = is_varying(asked), constant_levels(asked)
-    there, here = point.location(asked), point.location(tested)
-    there = there.min(keepdims=True) if varying else there  # a rest uses no life, however mild
-    for law, new, old in zip(point.form.laws, asked.T, tested.T, strict=True):
-        if isinstance(law, Factor):
-            continue
-        new, old = new.astype(float), old.astype(float, copy=False)
-        outside = new[(new < old.min()) | (new > old.max())]
-        if outside.size and not law.doubt(old) and (doubt := law.doubt(outside)):
-            return warn(f"The stress asked about is far from those tested. {doubt}")
-    if (
-        decades := max(there.max() - here.max(), here.min() - there.min()) / np.log(10)
-    ) > MOST_DECADES:
-        warn(
-            "The stress asked about is far from those tested. The acceleration factor from the "
-            f"nearest level is about 1e{decades:.0f}, and no law can be trusted over such a range. "
-            "Check the stress and its unit, or test nearer to it."
-        )
+def stresses_met(data: LifeData) -> Array:
+    """Return the constant stresses that the units met."""
+    if not is_varying(data.stress):
+        return data.stress if data.count.all() else data.stress[data.count > 0]
+    return constant_levels(data.stress, np.where(data.status, data.upper, data.time))
+
+
+def check_use(point: Point, held: Array, tested: Array, asked: Array) -> None:
+    """Give every warning that a stress in use can call for."""
+    check_extrapolation(point, tested, asked)
+    check_severity(point, held, tested, asked)
 
 
 @dataclass(frozen=True)
@@ -144,52 +134,44 @@ class Solution(Problem):
 
     peak: Peak
 
+    @property
+    def theta(self) -> Array:
+        """The estimate in the engine's coordinates, as a batch of one."""
+        return self.peak.theta
+
+    def theta_covariance(self) -> Array:
+        """Return the covariance of `theta`."""
+        return covariance(self.frame, self.peak)[0]
+
     @cached_property
     def point(self) -> Point:
         """The estimate."""
-        return Point(self.form, self.frame.vector(self.peak.theta)[0])
+        return Point(self.form, self.frame.vector(self.theta)[0])
 
     @cached_property
     def tested(self) -> Array:
         """The constant stresses that the units met."""
-        data = self.data
-        if not is_varying(data.stress):
-            return data.stress
-        return constant_levels(data.stress, np.where(data.status, data.upper, data.time))
+        return stresses_met(self.data)
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The name of each law's stress."""
-        if not is_varying(self.data.stress):
-            return self.data.stress_names
-        return default_names(len(self.form.laws))
+    def ask(self, values: Array, stress: Stress, allow_schedule: bool = False) -> Question:
+        """Pair `values` with stresses, and warn of a stress that the test cannot speak for."""
+        asked = self.form.stresses.ask(values, stress, allow_schedule=allow_schedule)
+        check_use(self.point, self.frame.held, self.tested, asked.stress)
+        return asked
 
-    def in_order(self, stress: Any) -> Any:
-        """Return a table that has the stresses' names with its columns in their order."""
-        named = isinstance(stress, pd.DataFrame) and set(stress) == set(self.names)
-        return stress[list(self.names)] if named else stress
-
-    def points(
-        self, values: Array, stress: Any, varying: bool = False
-    ) -> tuple[Array, Array, tuple]:
-        """Broadcast as `Form.points` does, and warn of a stress far from those tested."""
-        flat, levels, shape = self.form.points(values, self.in_order(stress), varying)
-        check_extrapolation(self.point, self.tested, levels)
-        return flat, levels, shape
-
-    def one_stress(self, stress: ArrayLike | None) -> Array:
+    def one_stress(self, stress: Stress) -> Array:
         """Return `stress` as one row."""
-        levels = self.points(np.zeros(()), stress)[1]
+        levels = self.ask(NO_VALUES, stress).stress
         if len(levels) != 1:
             raise DataError("Give one stress here: one value for each law.")
         return table_of(levels)[0]
 
     def covariance(self) -> Array:
         """Return the covariance of the named parameters, by the delta method."""
-        theta = self.peak.theta
+        theta = self.theta
         # A tiny imaginary step gives each derivative to full precision.
         slope = self.form.named(self.frame.vector(theta + 1e-20j * np.eye(theta.size))).imag * 1e20
-        return slope.T @ covariance(self.frame, self.peak)[0] @ slope
+        return slope.T @ self.theta_covariance() @ slope
 
     def profile(self, quantity: Quantity) -> Profile:
         """Return the profile likelihood of `quantity`."""

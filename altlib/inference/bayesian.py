@@ -13,14 +13,15 @@ from scipy.optimize import elementwise
 from altlib._arguments import expect, one_of, probability, tails, whole
 from altlib._engine.frame import Frame, standardise
 from altlib._engine.sampling import generator
-from altlib._types import Array, Seed
+from altlib._types import Array, Seed, Stress
 from altlib.errors import DataError, FitError, warn
 from altlib.models._form import Form, Interactions, Point, ages
+from altlib.models._stresses import NO_VALUES, Question
 from altlib.models.laws import Laws
 from altlib.observed.lifedata import LifeData
 
 from ._diagnosis import unbounded_coefficients
-from ._solution import Problem, check_extrapolation, match
+from ._solution import Problem, check_use, match, stresses_met
 from ._target import Prior, Target
 from .intervals import Estimate, labelled
 
@@ -215,11 +216,11 @@ class Posterior:
         median = np.quantile(self._vectors, 0.5, 0, method="inverted_cdf", weights=self.weights)
         return Point(self._form, median)
 
-    def _at(self, values: Array, stress: ArrayLike | None) -> tuple[Array, Array, Array, tuple]:
-        """The values and stresses, flat; each one's location under every draw; and the shape."""
-        flat, levels, shape = self._form.points(values, stress)
-        check_extrapolation(self._typical, self.data.stress, levels)
-        return flat, levels, self._form.location(self._vectors, levels).T, shape
+    def _ask(self, values: Array, stress: Stress, allow_schedule: bool = False) -> Question:
+        asked = self._form.stresses.ask(values, stress, allow_schedule=allow_schedule)
+        held = np.where(np.ptp(self._vectors, axis=0) == 0, self._vectors[0], np.nan)
+        check_use(self._typical, held, stresses_met(self.data), asked.stress)
+        return asked
 
     def _summarise(self, draws: Array, level: float, side: str, ends: tuple) -> Estimate:
         below, above = tails(level, side)
@@ -232,70 +233,77 @@ class Posterior:
         lower, upper = np.where([[below], [above]], [lower, upper], np.reshape(ends, (2, 1)))
         return Estimate(value, lower, upper, level, "posterior", side)
 
-    def _reliability(self, log_time: Array, location: Array) -> Array:
+    def _reliability(self, exposure: Array) -> Array:
+        """Return R for logs of the life used, whose last axis runs over the draws."""
         sigma, lam = self._vectors[:, -2:].T
         with np.errstate(all="ignore"):
-            z = ((log_time[..., None] - location) / sigma).clip(-1e4, 1e4)
+            z = (exposure / sigma).clip(-1e4, 1e4)
             return np.exp(self._form.family.survival(z, lam)[0])
 
     def parameter(self, name: str, *, level: float = 0.95, side: str = "two-sided") -> Estimate:
         """Return one parameter."""
         draws = self.draws[one_of(name, self._form.slots, "parameter")].to_numpy()[None]
         ends = (0 if name in ("scale", "shape", "sigma") else -np.inf, np.inf)
-        return labelled(self._summarise(draws, level, side, ends), (), {}, [], np.empty((1, 0)))
+        return labelled(self._summarise(draws, level, side, ends))
 
     def quantile(
         self,
         p: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "two-sided",
     ) -> Estimate:
         """Return the age by which a fraction `p` has failed."""
-        flat, levels, location, shape = self._at(probability(p, "p"), stress)
+        asked = self._ask(probability(p, "p"), stress)
+        flat, location = asked.values, self._form.location(self._vectors, asked.stress).T
         sigma, lam = self._vectors[:, -2:].T
         with np.errstate(over="ignore"):
             ages = np.exp(
                 location + sigma * self._form.family.from_hazard(-np.log1p(-flat[:, None]), lam)
             )
         found = self._summarise(ages, level, side, (0, np.inf))
-        return labelled(found, shape, {"p": flat}, self.data.stress_names, levels)
+        return labelled(found, asked, p=flat)
 
     def reliability(
         self,
         time: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "two-sided",
     ) -> Estimate:
         """Return the fraction of units that survive beyond `time`."""
-        flat, levels, location, shape = self._at(ages(time), stress)
+        asked = self._ask(ages(time), stress, allow_schedule=True)
+        flat = asked.values
         inside = (flat > 0) & (flat < np.inf)
-        draws = self._reliability(np.log(np.where(inside, flat, 1)), location)
-        draws = np.where(inside[:, None], draws, (flat == 0)[:, None])
+        exposure = self._form.exposure(self._vectors, np.where(inside, flat, 1), asked.stress)
+        draws = np.where(inside[:, None], self._reliability(exposure.T), (flat == 0)[:, None])
         found = self._summarise(draws, level, side, (0, 1))
-        return labelled(found, shape, {"time": flat}, self.data.stress_names, levels)
+        return labelled(found, asked, time=flat)
 
     def predict(
-        self, stress: ArrayLike | None = None, *, level: float = 0.95, side: str = "two-sided"
+        self, stress: Stress = None, *, level: float = 0.95, side: str = "two-sided"
     ) -> Estimate:
         """Return limits for the life of one new unit. They allow for its own scatter too."""
-        _, levels, location, shape = self._at(np.zeros(()), stress)
+        asked = self._ask(NO_VALUES, stress)
+        location = self._form.location(self._vectors, asked.stress).T
         below, above = tails(level, side)
         chances = np.array([[0.5], [1 - below], [above]])
 
         def excess(log_time: Array, rows: Array, chance: Array) -> Array:
-            return self._reliability(log_time, location[rows]) @ self.weights - chance
+            return self._reliability(log_time[..., None] - location[rows]) @ self.weights - chance
 
         root = elementwise.find_root(
-            excess, (-700, 700), args=(np.arange(len(levels)), chances), tolerances={"xatol": 1e-8}
+            excess,
+            (-700, 700),
+            args=(np.arange(len(location)), chances),
+            tolerances={"xatol": 1e-8},
         )
         inside = root.success & (chances > 0) & (chances < 1)
         value, lower, upper = np.where(inside, np.exp(root.x), np.where(chances > 0.5, 0, np.inf))
         found = Estimate(value, lower, upper, level, "prediction", side)
-        return labelled(found, shape, {}, self.data.stress_names, levels)
+        return labelled(found, asked)
 
     def __repr__(self) -> str:
         rows = {name: self.parameter(name).to_frame().iloc[0] for name in self._form.slots}

@@ -1,17 +1,16 @@
 """Checks of a fitted model, and comparisons between models."""
 
-import contextlib
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy import special
 
 from altlib._arguments import expect, one_of, single, whole
-from altlib._engine.frame import Confounded, Frame, as_batch
+from altlib._engine.frame import Frame, as_batch
+from altlib._types import Stress
 from altlib.errors import DataError, DoubtfulResult, FitError
 from altlib.models._form import Form, Interactions
 from altlib.models._observed_plan import observed_plan
@@ -191,8 +190,9 @@ def _noted(test: RatioTest, note: str) -> RatioTest:
 def law_test(fit: Fit, *, replicates: int = 1000) -> RatioTest:
     """Test the acceleration law against a separate scale at every level.
 
-    A small p-value says that the levels do not lie on the law. Where levels are not repeated
-    enough for that, the alternative is a law with a squared term.
+    A small p-value says that the levels do not lie on the law, with any coefficient that the fit
+    holds at its held value. Where levels are not repeated enough for that, the alternative is a
+    law with a squared term, and with nothing held.
 
     Unless every level has many failures, χ² is a poor guide, and the p-value comes from
     `replicates` simulations of the fit. Their seed is fixed, so the result repeats. Give 0 to
@@ -210,9 +210,8 @@ def law_test(fit: Fit, *, replicates: int = 1000) -> RatioTest:
     repeated = levels <= MOST_LEVELS and data.units >= 2 * levels
     if repeated and (test := _check(fit, against_levels, replicates)):
         return _noted(test, "Against a scale for each level.")
-    with contextlib.suppress(Confounded):
-        if test := _check(fit, against_a_curve, replicates):
-            return _noted(test, "Against a curved law.")
+    if test := _check(fit, against_a_curve, replicates):
+        return _noted(test, "Against a curved law.")
     return RatioTest(None, 0, "There are too few failures to fit anything more than the law.")
 
 
@@ -247,7 +246,7 @@ def compare(
     data: LifeData,
     law: Laws = None,
     *,
-    stress: ArrayLike | None = None,
+    stress: Stress = None,
     p: float = 0.1,
     level: float = 0.95,
     distributions: Sequence[str] = tuple(FAMILIES),
@@ -300,12 +299,6 @@ def residuals(fit: Fit) -> LifeData:
 
     If the model is right, these are one censored sample from its distribution at scale 1.
     """
-    point, data = solution_of(fit).point, fit.data
-    with np.errstate(invalid="ignore"):
-        time, upper = (np.exp(point.exposure(t, data.stress)) for t in (data.time, data.upper))
-    return LifeData(
-        time,
-        upper=np.where(data.status, upper, np.inf),
-        count=data.count,
-        time_name="cumulative exposure" if is_varying(data.stress) else "time / fitted scale",
-    )
+    data = solution_of(fit).point.equivalent(fit.data)
+    data.time_name = "cumulative exposure" if is_varying(fit.data.stress) else "time / fitted scale"
+    return data

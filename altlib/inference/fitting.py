@@ -13,20 +13,22 @@ from scipy import special
 from altlib._arguments import expect, one_of, plain, positive, probability, require, tails
 from altlib._engine import quantities
 from altlib._engine.calibration import Calibration, check_replicates
-from altlib._types import Array, Seed
+from altlib._types import Seed, Stress
 from altlib.errors import DataError, warn
 from altlib.models._form import Form, Interactions, ages
 from altlib.models._observed_plan import check_plan, observed_plan
+from altlib.models._stresses import NO_VALUES, stress_or_schedule
 from altlib.models.laws import Laws
 from altlib.models.model import Model
-from altlib.models.plans import Plan
+from altlib.models.plans import Plan, arranged
 from altlib.observed.lifedata import LifeData
 from altlib.observed.schedules import Schedule, constant_levels
 
 from ._diagnosis import find_maximum
+from ._extrapolation import check_extrapolation
 from ._solution import Solution, pose
 from ._summary import Summary
-from .intervals import METHODS, Estimate, interval, labelled
+from .intervals import METHODS, Estimate, column_names, interval, labelled
 from .simulation import Replicates, refit, sampler_for
 
 __all__ = ["Fit", "fit"]
@@ -91,7 +93,9 @@ class Fit:
     `Estimate`, and share these arguments.
 
     stress
-        One value for each law. An array of stresses gives an array of answers.
+        One value for each law, in their order; or a dict, a Series or a DataFrame that gives them
+        by name; or a `MissionProfile`. Several stresses give an array of answers. Under a single
+        law, a Series is several stresses.
     level, side
         The confidence level, and ``"two-sided"``, ``"lower"`` or ``"upper"``.
     method
@@ -124,7 +128,8 @@ class Fit:
         problem = pose(data, form, fixed, schedule)
         form = problem.form
         if plan is not None:
-            check_plan(plan, data if schedule is None else problem.data)
+            plan = arranged(plan, form.stresses)
+            check_plan(plan, problem.data if form.laws else data)
         peak = find_maximum(problem.data, problem.frame, problem.samples)
         self._solution = Solution(problem.data, problem.frame, problem.samples, peak)
         self._form, self._stated_plan = form, plan
@@ -155,7 +160,11 @@ class Fit:
     def model(self) -> Model:
         """The fitted distribution and laws, as a `Model`."""
         return Model(
-            self.distribution, self.laws, params=dict(self.params), interactions=self.interactions
+            self.distribution,
+            self.laws,
+            params=dict(self.params),
+            interactions=self.interactions,
+            stress_names=self._form.stresses.names,
         )
 
     @cached_property
@@ -197,9 +206,6 @@ class Fit:
             calibration = Calibration(self.plan, replicates, rng)
         return interval(self._solution.profile(quantity), method, level, side, calibration)
 
-    def _label(self, found: Estimate, shape: tuple, levels: Array, **asked: Array) -> Estimate:
-        return labelled(found, shape, asked, self._solution.names, levels)
-
     def parameter(
         self,
         name: str,
@@ -213,18 +219,12 @@ class Fit:
         """Return one of `params`, with its limits. A held parameter is its own limit."""
         one_of(name, self._form.slots, "parameter")
         quantity = quantities.parameter(self._solution.frame, name)
-        return labelled(
-            self._estimate(quantity, level, side, method, replicates, rng),
-            (),
-            {},
-            [],
-            np.empty((1, 0)),
-        )
+        return labelled(self._estimate(quantity, level, side, method, replicates, rng))
 
     def reliability(
         self,
         time: ArrayLike,
-        stress: ArrayLike | Schedule | None = None,
+        stress: Stress = None,
         *,
         given: ArrayLike = 0,
         schedule: Schedule | None = None,
@@ -238,8 +238,6 @@ class Fit:
 
         A `Schedule` of use may take the place of `stress`.
         """
-        if schedule is not None and stress is not None:
-            raise DataError("Give a stress or a schedule, not both.")
         frame, reached, end = self._solution.frame, ages(given, "given"), ages(time)
         try:
             reached, end = np.broadcast_arrays(reached, end)
@@ -247,9 +245,10 @@ class Fit:
             raise DataError("given must be one age, or an age for each time.") from None
         require(reached < np.inf, reached, "given", "Give a finite age.")
         require(end >= reached, end, "time", "It counts from new, so add given to the extra time.")
-        use = stress if schedule is None else schedule
-        flat, levels, shape = self._solution.points(end, use, varying=not reached.any())
-        start = np.broadcast_to(reached, shape).ravel()
+        use = stress_or_schedule(stress, schedule)
+        asked = self._solution.ask(end, use, allow_schedule=not reached.any())
+        flat, levels = asked.values, asked.stress
+        start = np.broadcast_to(reached, asked.shape).ravel()
         inside = (flat > start) & (flat < np.inf)
         # At the two ends the answer is certain; the scale stands in, and is overwritten.
         typical = self._solution.point.location(constant_levels(levels)).min()
@@ -261,15 +260,13 @@ class Fit:
         value, lower, upper = np.where(
             inside, [found.value, found.lower, found.upper], flat == start
         )
-        asked = {"time": flat} | ({"given": start} if start.any() else {})
-        return self._label(
-            replace(found, value=value, lower=lower, upper=upper), shape, levels, **asked
-        )
+        labels = {"time": flat} | ({"given": start} if start.any() else {})
+        return labelled(replace(found, value=value, lower=lower, upper=upper), asked, **labels)
 
     def hazard(
         self,
         time: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "two-sided",
@@ -278,15 +275,15 @@ class Fit:
         rng: Seed = None,
     ) -> Estimate:
         """Return the failure rate at `time` among the units still running."""
-        flat, levels, shape = self._solution.points(positive(time, "time"), stress)
-        quantity = quantities.hazard(self._solution.frame, levels, flat)
+        asked = self._solution.ask(positive(time, "time"), stress)
+        quantity = quantities.hazard(self._solution.frame, asked.stress, asked.values)
         found = self._estimate(quantity, level, side, method, replicates, rng)
-        return self._label(found, shape, levels, time=flat)
+        return labelled(found, asked, time=asked.values)
 
     def quantile(
         self,
         p: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "two-sided",
@@ -295,14 +292,14 @@ class Fit:
         rng: Seed = None,
     ) -> Estimate:
         """Return the age by which a fraction `p` has failed. B10 life is ``p=0.1``."""
-        flat, levels, shape = self._solution.points(probability(p, "p"), stress)
-        quantity = quantities.quantile(self._solution.frame, levels, flat)
+        asked = self._solution.ask(probability(p, "p"), stress)
+        quantity = quantities.quantile(self._solution.frame, asked.stress, asked.values)
         found = self._estimate(quantity, level, side, method, replicates, rng)
-        return self._label(found, shape, levels, p=flat)
+        return labelled(found, asked, p=asked.values)
 
     def mean(
         self,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "two-sided",
@@ -311,11 +308,11 @@ class Fit:
         rng: Seed = None,
     ) -> Estimate:
         """Return the mean life. Where it is infinite the limits are 0 and infinity."""
-        _, levels, shape = self._solution.points(np.zeros(()), stress)
-        quantity = quantities.mean(self._solution.frame, levels)
+        asked = self._solution.ask(NO_VALUES, stress)
+        quantity = quantities.mean(self._solution.frame, asked.stress)
         profile, (below, above) = self._solution.profile(quantity), tails(level, side)
         one_of(method, METHODS, "method")
-        zero = np.zeros(len(levels))
+        zero = np.zeros(len(quantity))
         found = Estimate(
             quantity.natural(profile.estimate), zero, zero + np.inf, level, method, side
         )
@@ -327,12 +324,12 @@ class Fit:
                 found = self._estimate(quantity, 1 - below, "lower", method, replicates, rng)
         else:
             found = self._estimate(quantity, level, side, method, replicates, rng)
-        return self._label(replace(found, level=level, side=side), shape, levels)
+        return labelled(replace(found, level=level, side=side), asked)
 
     def acceleration_factor(
         self,
-        stress: ArrayLike,
-        use_stress: ArrayLike,
+        stress: Stress,
+        use_stress: Stress,
         *,
         level: float = 0.95,
         side: str = "two-sided",
@@ -341,13 +338,17 @@ class Fit:
         rng: Seed = None,
     ) -> Estimate:
         """Return how many times longer life is at `use_stress` than at `stress`."""
-        shape = self._solution.points(np.zeros(()), stress)[2]
-        _, use, shape = self._solution.points(np.zeros(shape), use_stress)
-        levels = self._form.points(np.zeros(shape), stress)[1]
-        quantity = quantities.acceleration(self._solution.frame, levels, use)
+        solution = self._solution
+        test = self._form.stresses.ask(NO_VALUES, stress)
+        check_extrapolation(solution.point, solution.tested, test.stress)
+        use = solution.ask(np.arange(len(test.values)).reshape(test.shape), use_stress)
+        test = test._replace(stress=test.stress[use.values], shape=use.shape)
+        quantity = quantities.acceleration(solution.frame, test.stress, use.stress)
         found = self._estimate(quantity, level, side, method, replicates, rng)
-        varied = {f"use {name}": s for name, s in zip(self._solution.names, use.T, strict=True)}
-        return self._label(found, shape, levels, **varied if (use != use[0]).any() else {})
+        if (use.stress == use.stress[0]).all():
+            return labelled(found, test)
+        headings = (f"use {name}" for name in column_names(use))
+        return labelled(found, test, **dict(zip(headings, use.stress.T, strict=True)))
 
     def bootstrap(
         self, replicates: int, *, plan: Plan | None = None, rng: Seed = None
@@ -358,7 +359,7 @@ class Fit:
         tests have no maximum.
         """
         sampler = sampler_for(self.model, self.plan if plan is None else plan)
-        frame = self._solution.frame.on(sampler.plan.stress, self._solution.point.vector)
+        frame = solution_of(self).frame.on(sampler.plan.stress, self._solution.point.vector)
         result = refit(frame, sampler, replicates, rng)
         if result.no_maximum:
             warn(
@@ -367,7 +368,13 @@ class Fit:
         return result
 
 
-def solution_of(fit: Fit, name: str = "fit") -> Solution:
+def solution_of(fit: Fit, name: str = "fit", allow_joint: bool = False) -> Solution:
     """Return the inside of a fit. This is the one way in for the rest of altlib."""
     expect(fit, Fit, name)
+    if type(fit._solution) is not Solution and not allow_joint:
+        raise DataError(
+            "This mode was fitted jointly with others, and has no likelihood of its own to check, "
+            "plot or simulate. Ask it for estimates and limits, plot the whole System with "
+            "life_stress_plot, or compare two models by System.loglik."
+        )
     return fit._solution

@@ -1,7 +1,6 @@
 """An estimate with its limits, and the choice among the methods that give them."""
 
 import html
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,12 +10,13 @@ from scipy import special
 
 from altlib._arguments import plain, tails
 from altlib._engine.calibration import Calibration, simulated_quantile
-from altlib._engine.profile import Profile
 from altlib._engine.quantities import Conditional, Reliability
 from altlib._types import Array
 from altlib.errors import DataError, warn
+from altlib.models._stresses import Question
 from altlib.models.transforms import log_odds
 from altlib.observed._stress import is_varying, label
+from altlib.observed.missions import is_mission
 
 __all__ = ["Estimate"]
 
@@ -100,18 +100,29 @@ class Estimate:
         return f"<p>{html.escape(self._title())}</p>{table}"
 
 
-def labelled(
-    found: Estimate, shape: tuple, asked: dict[str, Array], names: Sequence[str], stress: Array
-) -> Estimate:
-    """Return a flat estimate in the shape of its question, labelled by what was `asked`.
+def labelled(found: Estimate, asked: Question | None = None, **labels: Array) -> Estimate:
+    """Return a flat estimate in the shape of its question, with `labels` for its rows.
 
-    A stress is among the labels if it varies, or if there is no other.
+    A stress is among the labels if it varies, or if there is no other. With no question, as for
+    a parameter, the estimate is a single one.
     """
-    stresses = zip(["schedule"] if is_varying(stress) else names, stress.T, strict=True)
-    labels = [*asked.items(), *((n, s) for n, s in stresses if (s != s[0]).any() or not asked)]
+    shape, every = () if asked is None else asked.shape, list(labels.items())
+    if asked is not None:
+        every += [
+            (name, column)
+            for name, column in zip(column_names(asked), asked.stress.T, strict=True)
+            if (column != column[0]).any() or not labels
+        ]
     parts = (found.value, found.lower, found.upper)
     value, lower, upper = (plain(np.reshape(part, shape)) for part in parts)
-    return replace(found, value=value, lower=lower, upper=upper, _labels=tuple(labels))
+    return replace(found, value=value, lower=lower, upper=upper, _labels=tuple(every))
+
+
+def column_names(asked: Question) -> tuple[str, ...]:
+    """Return a heading for each column of a question's stress."""
+    if is_varying(asked.stress):
+        return ("mission profile" if is_mission(asked.stress) else "schedule",)
+    return asked.names
 
 
 def _named(method: str) -> str:
@@ -126,9 +137,12 @@ def _digits(value: float) -> str:
 
 
 def limit(
-    profile: Profile, method: str, chance: float, calibration: Calibration | None = None
+    profile: Any, method: str, chance: float, calibration: Calibration | None = None
 ) -> Array:
-    """Return the limit that falls below the true value with probability `chance`."""
+    """Return the limit that falls below the true value with probability `chance`.
+
+    `profile` is a `Profile`, or for the Wald and likelihood methods it may be a `JointProfile`.
+    """
     critical, natural = special.ndtri(chance), profile.quantity.natural
     if chance in (0, 1):
         return natural(np.full(len(profile.rows), -critical))
@@ -149,7 +163,7 @@ def limit(
 
 
 def interval(
-    profile: Profile, method: str, level: float, side: str, calibration: Calibration | None = None
+    profile: Any, method: str, level: float, side: str, calibration: Calibration | None = None
 ) -> Estimate:
     """Return the estimates of a profile with their limits, and warn of any that is open."""
     below, above = tails(level, side)

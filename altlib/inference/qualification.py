@@ -7,15 +7,17 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from altlib._arguments import expect, positive, probability, tails
-from altlib._types import Array
+from altlib._types import Array, Stress
 from altlib.errors import DataError, warn
 from altlib.models._form import Form, Point, ages
 from altlib.models._observed_plan import check_plan, observed_plan
+from altlib.models._stresses import NO_VALUES, Question
 from altlib.models.laws import Laws
-from altlib.models.plans import Plan
+from altlib.models.plans import Plan, arranged
 from altlib.observed.lifedata import LifeData
 
-from ._solution import check_extrapolation, match
+from ._diagnosis import find_maximum
+from ._solution import check_use, in_coordinates, match, stresses_met
 from .intervals import Estimate, labelled
 
 __all__ = ["Qualification"]
@@ -35,7 +37,8 @@ class Qualification:
     ----------
     data, law
         As for `altlib.fit`. A failure found at an inspection counts as having come just after the
-        one before, for a cautious bound, and at that inspection for a hopeful one.
+        one before, for a cautious bound, and at that inspection for an optimistic one. The
+        estimate uses the interval as it is.
     fixed
         The assumptions: ``"shape"``, which is 1 for a constant hazard, and each law's coefficient.
     plan
@@ -77,12 +80,16 @@ class Qualification:
                 f"A qualification test must assume the {' and the '.join(missing)}. Give "
                 f"fixed={{{example}}}. A shape of 1 is a constant hazard."
             )
-        vector[0] = 0
+        self._held, vector[0] = vector.copy(), 0
         self.fixed, self._point = dict(fixed), Point(form, vector)
-        self._locations = self._point.location(self.data.stress)
+        if plan is not None:
+            plan = arranged(plan, form.stresses)
         if not (self.data.time * self.data.count).any():
             raise DataError("No unit is known to have run for any time, so there is no bound.")
         self.degrees_of_freedom = 2 * data.failures + 2 * (not self._stopped_at_a_failure(plan))
+        self._least = self._log_total(data.time)
+        self._most = self._log_total(np.where(data.status, data.upper, data.time))
+        self._intercept = self._best_intercept()
 
     def _stopped_at_a_failure(self, plan: Plan | None) -> bool:
         data = self.data
@@ -108,92 +115,104 @@ class Qualification:
     def _log_total(self, time: Array) -> float:
         """The log of the total time on test, at the stress where the location is zero."""
         used = (time > 0) & (self.data.count > 0)
-        powers = (np.log(time[used]) - self._locations[used]) / self._point.sigma
+        powers = self._point.exposure(time, self.data.stress)[used] / self._point.sigma
         return special.logsumexp(powers, b=self.data.count[used])
 
-    def _answer(
-        self,
-        formula: Callable[[Array, Array], Array],
-        asked: dict[str, Array],
-        stress: ArrayLike | None,
-        level: float,
-        side: str,
-        rising: bool = True,
-    ) -> Estimate:
-        """`formula` takes the values asked about and the scale, and is `rising` in the scale."""
-        data, sigma = self.data, self._point.sigma
-        flat, levels, shape = self._point.form.points(
-            next(iter(asked.values()), np.ones(())), stress
-        )
-        check_extrapolation(self._point, data.stress, levels)
-        cautious, hopeful = tails(level, side)[:: 1 if rising else -1]
-        expected = [  # the expected numbers of failures that the estimate and the limits imply
-            data.failures,
-            special.gammainccinv(self.degrees_of_freedom / 2, cautious),
-            special.gammaincinv(data.failures, hopeful) if data.failures else 0,
-        ]
-        least, most = map(
-            self._log_total, [data.time, np.where(data.status, data.upper, data.time)]
-        )
-        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            logs = sigma * (np.array([least, least, most]) - np.log(expected))
-            value, *ends = formula(flat, np.exp(self._point.location(levels) + logs[:, None]))
-        lower, upper = ends if rising else ends[::-1]
-        found = Estimate(value, lower, upper, level, "chi-squared", side)
-        return labelled(found, shape, dict.fromkeys(asked, flat), data.stress_names, levels)
+    def _best_intercept(self) -> float:
+        """The maximum likelihood estimate. It has a closed form only if the times are exact."""
+        if not self.data.failures:
+            return np.inf
+        if self._least == self._most:
+            return self._point.sigma * (self._least - np.log(self.data.failures))
+        problem = in_coordinates(self.data, self._point.form, self._held)
+        peak = find_maximum(problem.data, problem.frame, problem.samples)
+        return problem.frame.vector(peak.theta)[0, 0]
 
-    def mean(
-        self, stress: ArrayLike | None = None, *, level: float = 0.95, side: str = "lower"
+    def _ask(self, values: Array, stress: Stress, allow_schedule: bool = False) -> Question:
+        asked = self._point.form.stresses.ask(values, stress, allow_schedule=allow_schedule)
+        check_use(self._point, self._held, stresses_met(self.data), asked.stress)
+        return asked
+
+    @np.errstate(divide="ignore", over="ignore", invalid="ignore")
+    def _answer(
+        self, formula: Callable[[Array], Array], level: float, side: str, rising: bool = True
     ) -> Estimate:
+        """`formula` takes the intercept, which is the log of the scale, and is `rising` in it."""
+        below, above = tails(level, side)
+        cautious, optimistic = (below, above) if rising else (above, below)
+        # The numbers of failures that each limit would lead one to expect.
+        most_failures = special.gammainccinv(self.degrees_of_freedom / 2, cautious)
+        fewest = special.gammaincinv(self.data.failures, optimistic) if self.data.failures else 0
+        shortest = self._point.sigma * (self._least - np.log(most_failures))
+        longest = self._point.sigma * (self._most - np.log(fewest))
+        ends = (shortest, longest) if rising else (longest, shortest)
+        value, lower, upper = formula(np.array([self._intercept, *ends])[:, None])
+        return Estimate(value, lower, upper, level, "chi-squared", side)
+
+    def mean(self, stress: Stress = None, *, level: float = 0.95, side: str = "lower") -> Estimate:
         """Return the bound on the mean life."""
-        factor = special.gamma(1 + self._point.sigma)
-        return self._answer(lambda _, scale: scale * factor, {}, stress, level, side)
+        asked = self._ask(NO_VALUES, stress)
+
+        def life(intercept: Array) -> Array:
+            scale = np.exp(intercept + self._point.location(asked.stress))
+            return scale * special.gamma(1 + self._point.sigma)
+
+        return labelled(self._answer(life, level, side), asked)
 
     def quantile(
         self,
         p: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "lower",
     ) -> Estimate:
         """Return the bound on the age by which a fraction `p` has failed."""
+        asked = self._ask(probability(p, "p"), stress)
 
-        def age(p: Array, scale: Array) -> Array:
-            return scale * (-np.log1p(-p)) ** self._point.sigma
+        def age(intercept: Array) -> Array:
+            scale = np.exp(intercept + self._point.location(asked.stress))
+            return scale * (-np.log1p(-asked.values)) ** self._point.sigma
 
-        return self._answer(age, {"p": probability(p, "p")}, stress, level, side)
+        return labelled(self._answer(age, level, side), asked, p=asked.values)
 
     def reliability(
         self,
         time: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "lower",
     ) -> Estimate:
         """Return the bound on the chance of surviving beyond `time`."""
+        asked = self._ask(ages(time), stress, allow_schedule=True)
+        inside = (asked.values > 0) & (asked.values < np.inf)
 
-        def chance(time: Array, scale: Array) -> Array:
-            value = np.exp(-((time / scale) ** self.fixed["shape"]))
-            return np.where((time > 0) & (time < np.inf), value, time == 0)
+        def chance(intercept: Array) -> Array:
+            value = np.exp(-self._cumulative_hazard(asked, intercept))
+            return np.where(inside, value, asked.values == 0)
 
-        return self._answer(chance, {"time": ages(time)}, stress, level, side)
+        return labelled(self._answer(chance, level, side), asked, time=asked.values)
 
     def hazard(
         self,
         time: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "upper",
     ) -> Estimate:
         """Return the bound on the failure rate at `time`. Per hour, times 1e9, it is in FIT."""
+        asked = self._ask(positive(time, "time"), stress)
 
-        def rate(time: Array, scale: Array) -> Array:
-            return self.fixed["shape"] / time * (time / scale) ** self.fixed["shape"]
+        def rate(intercept: Array) -> Array:
+            return self.fixed["shape"] / asked.values * self._cumulative_hazard(asked, intercept)
 
-        return self._answer(rate, {"time": positive(time, "time")}, stress, level, side, False)
+        return labelled(self._answer(rate, level, side, rising=False), asked, time=asked.values)
+
+    def _cumulative_hazard(self, asked: Question, intercept: Array) -> Array:
+        exposure = self._point.exposure(asked.values, asked.stress)
+        return np.exp((exposure - intercept) / self._point.sigma)
 
     def __repr__(self) -> str:
         data, freedom = self.data, self.degrees_of_freedom

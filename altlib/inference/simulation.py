@@ -17,12 +17,14 @@ from altlib._engine.maximum import exists, maximum
 from altlib._engine.newton import Peak
 from altlib._engine.sampling import Sampler, generator
 from altlib._engine.supremum import supremum
-from altlib._types import Array, Seed
+from altlib._types import Array, Seed, Stress
 from altlib.errors import DataError
 from altlib.models._form import Form, ages
+from altlib.models._stresses import NO_VALUES
 from altlib.models.laws import Laws
 from altlib.models.model import Model, point_of
-from altlib.models.plans import Plan
+from altlib.models.plans import Plan, arranged
+from altlib.observed._stress import is_varying
 from altlib.observed.lifedata import LifeData
 from altlib.observed.schedules import constant_levels
 
@@ -32,8 +34,16 @@ __all__ = ["Replicates", "replicate", "simulate"]
 
 
 def sampler_for(model: Model, plan: Plan) -> Sampler:
-    """Return the sampler of `plan` under `model`."""
-    return Sampler(plan, point_of(model))
+    """Return the sampler of `plan` under `model`. Its own plan has the stresses in their order."""
+    point = point_of(model)
+    return Sampler(arranged(plan, point.form.stresses), point)
+
+
+def planned(model: Model, plan: Plan) -> Sampler:
+    """Return the sampler of a test that is yet to be run. Like a fit, warn of a wrong unit."""
+    sampler = sampler_for(model, plan)
+    sampler.point.form.doubt_units(sampler.plan.stress)
+    return sampler
 
 
 def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
@@ -46,8 +56,9 @@ def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
     >>> data.units, data.failures
     (10, 4)
     """
-    parts, test = [], sampler_for(model, plan).draw(1, generator(rng))
-    for kind, index, log_time, weight, log_upper in test:
+    sampler = planned(model, plan)
+    parts, plan = [], sampler.plan
+    for kind, index, log_time, weight, log_upper in sampler.draw(1, generator(rng)):
         time = np.exp(log_time[0])
         upper = np.full(len(time), np.inf) if kind == "right" else time
         upper = upper if log_upper is None else np.exp(log_upper[0])
@@ -57,20 +68,25 @@ def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
     stated = np.concatenate([plan.stop, *plan.inspections])
     back = dict(zip(np.exp(np.log(stated)), stated, strict=True))
     time, upper = (np.array([back.get(t, t) for t in ends]) for ends in (time, upper))
-    data = LifeData(
-        time, None, plan.stress[index] if model.laws else None, upper=upper, count=count
-    )
+    stress: Any = plan.stress[index] if model.laws else None
+    if model.laws and not is_varying(plan.stress):
+        stress = dict(zip(plan.stress_names or model.stress_names, stress.T, strict=True))
+    data = LifeData(time, None, stress, upper=upper, count=count)
     order = np.lexsort((upper, time, index))
     return data[order[count[order] > 0]]
 
 
 def analysis_frame(
-    model: Model, plan: Plan, distribution: str | None, law: Laws, fixed: Mapping[str, float] | None
+    sampler: Sampler,
+    distribution: str | None = None,
+    law: Laws = None,
+    fixed: Mapping[str, float] | None = None,
 ) -> Frame:
-    """Return a frame for fitting tests drawn from `model`, by its own form unless one is given."""
-    sampler = sampler_for(model, plan)
+    """Return a frame for fitting a sampler's tests, by its model's form unless one is given."""
+    model, plan = sampler.point.form, sampler.plan
     laws = (model.laws, model.interactions) if law is None else (law, None)
-    form = Form(distribution or model.distribution, *laws).knowing(constant_levels(plan.stress))
+    form = Form(distribution or model.distribution, *laws)
+    form = form.knowing(constant_levels(plan.stress), plan.stress_names or model.stresses.names)
     held = form.vector({} if fixed is None else fixed, "fixed")
     groups = np.repeat(np.arange(len(plan)), 5)
     typical = sampler.log_time(groups, np.tile(-np.log([0.97, 0.75, 0.5, 0.25, 0.03]), len(plan)))
@@ -152,8 +168,11 @@ class Replicates:
             )
         return np.concatenate(parts)
 
-    def _one_point(self, values: Array, stress: ArrayLike | None) -> tuple[Array, Array]:
-        flat, levels, _ = self._frame.form.points(values, stress)
+    def _one_point(
+        self, values: Array, stress: Stress, allow_schedule: bool = False
+    ) -> tuple[Array, Array]:
+        asked = self._frame.form.stresses.ask(values, stress, allow_schedule=allow_schedule)
+        flat, levels = asked.values, asked.stress
         if len(levels) > 1 and (np.size(values) != len(self._theta) or (levels != levels[0]).any()):
             raise DataError("Give one stress, and one value or a value for each fitted test.")
         return levels, flat
@@ -161,23 +180,21 @@ class Replicates:
     def _evaluate(self, quantity: quantities.Quantity) -> Array:
         return quantity.natural(quantity.value(self._theta))
 
-    def reliability(self, time: ArrayLike, stress: ArrayLike | None = None) -> Array:
+    def reliability(self, time: ArrayLike, stress: Stress = None) -> Array:
         """Return each fit's reliability at one `time`, or at a time of its own."""
-        levels, flat = self._one_point(ages(time), stress)
+        levels, flat = self._one_point(ages(time), stress, allow_schedule=True)
         inside = (flat > 0) & (flat < np.inf)
         quantity = quantities.reliability(self._frame, levels, np.where(inside, flat, 1))
         return np.where(inside, self._evaluate(quantity), flat == 0)
 
-    def quantile(self, p: float, stress: ArrayLike | None = None) -> Array:
+    def quantile(self, p: float, stress: Stress = None) -> Array:
         """Return each fit's age by which a fraction `p` has failed."""
         point = self._one_point(probability(p, "p"), stress)
         return self._evaluate(quantities.quantile(self._frame, *point))
 
-    def mean(self, stress: ArrayLike | None = None) -> Array:
+    def mean(self, stress: Stress = None) -> Array:
         """Return each fit's mean life."""
-        return self._evaluate(
-            quantities.mean(self._frame, self._one_point(np.zeros(()), stress)[0])
-        )
+        return self._evaluate(quantities.mean(self._frame, self._one_point(NO_VALUES, stress)[0]))
 
     def percentile(self, draws: ArrayLike, *, level: float = 0.95) -> Estimate:
         """Return the median and the two-sided percentile limits of one number from each fit.
@@ -224,5 +241,5 @@ def replicate(
     The fits use the model's own distribution and law unless others are given. The same `rng`
     gives the same tests whatever is fitted to them.
     """
-    frame = analysis_frame(model, plan, distribution, law, fixed)
-    return refit(frame, sampler_for(model, plan), replicates, rng)
+    sampler = planned(model, plan)
+    return refit(analysis_frame(sampler, distribution, law, fixed), sampler, replicates, rng)

@@ -1,115 +1,164 @@
 """A unit with several independent ways to fail, of which the first ends its life."""
 
+import copy
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
-from scipy.interpolate import CubicSpline
-from scipy.optimize import elementwise
 
-from altlib._arguments import one_of, probability, tails
+from altlib._arguments import expect, one_of, positive, probability
 from altlib._engine import quantities
-from altlib._engine.quantities import Life, Reliability
-from altlib._progress import progress
-from altlib._types import Array
-from altlib.errors import DataError, warn
+from altlib._engine.joint import JointProfile
+from altlib._engine.profile import Profile
+from altlib._engine.series import FirstFailure, Total
+from altlib._types import Array, Stress
+from altlib.errors import DataError
 from altlib.models._form import ages
+from altlib.models._stresses import Question, stress_or_schedule
 from altlib.observed._stress import label
+from altlib.observed.lifedata import LifeData
 from altlib.observed.schedules import Schedule
 
+from . import _joint_fit
+from ._joint_fit import METHODS, JointMode, JointSolution
+from ._solution import check_use
+from ._system_stresses import SystemStresses
 from .fitting import Fit, solution_of
-from .intervals import Estimate, labelled
+from .intervals import Estimate, interval, labelled
 
 __all__ = ["System"]
 
-SHARES = np.linspace(0, 1, 9)  # of the critical root, at which each mode's profile is traced
-
 
 class System:
-    """Failure modes in series. Each has its own fit, with its own distribution and law.
+    """Failure modes in series. Each has its own distribution, laws and stresses.
 
-    The modes are taken to be independent, which the data of such a test cannot check. `level`
-    and `side` are as for `Fit`, and `method` is ``"likelihood"`` or ``"wald"``.
+    Make one with `System.fit`, or from a fit to each mode's `LifeData.for_mode`, which is right
+    only for exact failure times. The modes are taken to be independent, which the data of such a
+    test cannot check.
+
+    `stress`, `level` and `side` are as for `Fit`, and `method` is ``"likelihood"`` or ``"wald"``.
+    Where the modes' stresses differ, give them by name, and each mode takes its own.
 
     Attributes
     ----------
     modes : dict
-        The fit of each mode, by name.
+        The fit of each mode, by name. After a joint fit, their limits are the joint ones too.
+    loglik : float
+        The maximum log-likelihood of the test, with all its modes.
     """
 
     def __init__(self, modes: Mapping[str, Fit]) -> None:
         if not isinstance(modes, Mapping) or not modes:
             raise DataError("A System needs each mode's fit by name, such as {'seal': fit}.")
         self.modes = {label(name): fit for name, fit in modes.items()}
-        self._solutions = [solution_of(fit, f"The mode {name!r}") for name, fit in modes.items()]
-        if len({len(fit.laws) for fit in modes.values()} - {0}) > 1:
-            raise DataError(
-                "The modes take different numbers of stresses. Fit each with a law for every "
-                "stress, and use fixed= to hold at 0 the coefficient of one that has no effect."
-            )
+        self._solutions = {
+            name: solution_of(fit, f"The mode {name!r}", allow_joint=True)
+            for name, fit in self.modes.items()
+        }
         for name, fit in self.modes.items():
             if len(fit.data.modes) > 1 or list(modes.values()).count(fit) > 1:
-                raise DataError(f"{name!r} is not fitted to its own failures. Use data.for_mode.")
-        orders = {fit.data.stress_names for fit in modes.values()}
-        if len(set(map(frozenset, orders))) < len(orders):
-            raise DataError(f"The modes have their stresses in other orders: {orders}. Use one.")
-        self._lead = max(self._solutions, key=lambda solution: len(solution.form.laws))
+                raise DataError(
+                    f"{name!r} is not fitted to its own failures. Use System.fit, or data.for_mode."
+                )
+        solutions = list(self._solutions.values())
+        joint = [one for one in solutions if isinstance(one, JointSolution)]
+        if not joint:
+            self._region, places = _joint_fit.separate_region(solutions), list(range(len(modes)))
+        elif sum(one.region is joint[0].region for one in joint) == len(solutions):
+            self._region, places = joint[0].region, [one.place for one in joint]
+        else:
+            raise DataError("These modes are not all from one joint fit. Give them to System.fit.")
+        self._places = dict(zip(self.modes, places, strict=True))
+        self._stresses, self.loglik = SystemStresses(self.modes), self._region.loglik
+
+    @classmethod
+    def fit(cls, data: LifeData, modes: Mapping[str, Any]) -> "System":
+        """Fit every mode of a test at once.
+
+        Where failures are known only to an interval, the likelihood does not split by mode, and
+        this maximises the joint one. With exact times it is the same as fitting each by itself.
+
+        Parameters
+        ----------
+        data
+            The test, with the mode of each failure.
+        modes
+            For each mode, a distribution and its laws, with a law for every stress or else None.
+            A `Fit` may take the place of the pair. It states the mode's whole model: its own
+            columns of stress, its held parameters and its interactions.
+
+        Examples
+        --------
+        >>> data = LifeData([0, 0, 10, 10, 20], upper=[10, 10, 20, 20, None],
+        ...                 count=[6, 2, 3, 1, 8], mode=["seal", "wire", "seal", "wire", ""])
+        >>> model = ("exponential", None)
+        >>> System.fit(data, {"seal": model, "wire": model}).reliability(10)
+        0.625 (0.4524, 0.7783): 95% likelihood interval
+        """
+        expect(data, LifeData, "data")
+        if not isinstance(modes, Mapping) or not data.modes:
+            raise DataError(
+                "System.fit needs data with mode=, and each mode's model by name, such as "
+                "{'seal': ('weibull', law)}."
+            )
+        # An empty row, or a survivor at age zero, says nothing, and the engine would drop it.
+        used = (data.count > 0) & ((data.time > 0) | (data.status == 1))
+        models = {}
+        for name, model in modes.items():
+            name = one_of(label(name), data.modes, "mode")
+            mode = _joint_fit.mode_of(data, name, model)
+            models[name] = mode._replace(data=mode.data[used])
+        data = data[used]
+        if missing := [name for name in data.modes if name not in models]:
+            raise DataError(
+                f"The data have failures from {missing[0]!r}, which has no model. Give it one, if "
+                "only ('exponential', None). To leave it out afterwards, use without."
+            )
+        fits = {name: _joint_fit.fit_alone(name, mode) for name, mode in models.items()}
+        if len(fits) == 1 or not _joint_fit.at_readouts(data).any():
+            return cls(fits)
+        region = _joint_fit.joint_region(data, fits)
+        return cls({name: JointMode(fits[name], region, i) for i, name in enumerate(fits)})
 
     def without(self, *names: str) -> "System":
         """Return the system as it would be if these modes were cured, and nothing else changed."""
-        names = tuple(map(label, names))
-        for name in names:
-            one_of(name, self.modes, "mode")
+        names = tuple(one_of(label(name), self.modes, "mode") for name in names)
         if set(names) == set(self.modes):
             raise DataError("Without every mode, nothing would ever fail. Keep at least one.")
-        rest = System({name: fit for name, fit in self.modes.items() if name not in names})
-        rest._lead = self._lead  # it takes the same stresses, even if none now matters
+        # It keeps the whole likelihood, and takes the same stresses even if some no longer matter.
+        rest = copy.copy(self)
+        rest.modes = {name: fit for name, fit in self.modes.items() if name not in names}
         return rest
 
-    def _points(self, values: Array, stress: Any) -> tuple[Array, Array, tuple]:
-        for solution in self._solutions:
-            if solution.form.laws:
-                solution.points(values, stress, varying=True)  # for its warnings
-        return self._lead.form.points(values, self._lead.in_order(stress), varying=True)
+    def _ask(
+        self, build: Callable, values: Array, stress: Stress, allow_schedule: bool = False
+    ) -> tuple[Question, list[Any]]:
+        """Return the question, and the quantity that `build` makes of it for each mode."""
+        asked, tables = self._stresses.ask(values, stress, allow_schedule)
+        parts = []
+        for name in self.modes:
+            one = self._solutions[name]
+            check_use(one.point, one.frame.held, one.tested, tables[name])
+            parts.append(build(one.frame, tables[name], asked.values))
+        return asked, parts
 
-    def _log_hazard(self, time: Array, levels: Array, critical: float, method: str) -> Array:
-        """The limit on ln(−ln R) that lies `critical` standard errors above its estimate."""
-        method = method if critical else "wald"
-        rows = np.repeat(np.arange(len(time)), len(SHARES) if method == "likelihood" else 1)
-        profiles = [
-            one.profile(quantities.reliability(one.frame, _own(one, levels)[rows], time[rows]))
-            for one in self._solutions
-        ]
-        if method == "wald":
-            logs = -np.array([profile.estimate for profile in profiles])
-            errors = np.array([profile.standard_error() for profile in profiles]) if critical else 0
-            spread = np.linalg.norm(special.softmax(logs, axis=0) * errors, axis=0)
-            return special.logsumexp(logs, axis=0) + critical * spread
-        roots = critical * np.tile(SHARES, len(time))
-        traced = -np.array([profile.likelihood(roots) for profile in profiles]).clip(
-            *Reliability.domain
-        )
-        traced = traced.reshape(len(profiles), len(time), -1).swapaxes(0, 1)
-        return np.array([_extreme(curves, np.sign(critical)) for curves in progress(traced)])
+    def _slices(self) -> list[slice]:
+        return [self._region.joint.slices[self._places[name]] for name in self.modes]
 
-    def _estimate(
-        self, at: Callable[[float, str], Array], level: float, side: str, method: str, top: float
-    ) -> Estimate:
-        below, above = tails(level, side)
-        one_of(method, ("likelihood", "wald"), "method for a system")
-        value = at(0, "wald")
-        lower = at(-special.ndtri(below), method) if below else np.zeros(len(value))
-        upper = at(special.ndtri(above), method) if above else np.full(len(value), top)
-        if top > 1 and ((below and not lower.all()) or (above and np.isinf(upper).any())):
-            warn(f"The {method} interval does not close: a limit is 0 or infinity.")
-        return Estimate(value, lower, upper, level, method, side)
+    def _estimate(self, total: Total, level: float, side: str, method: str) -> Estimate:
+        one_of(method, METHODS, "method for a system")
+        guides = []
+        for name, part in zip(self.modes, total.parts, strict=True):
+            one = self._solutions[name]
+            guides.append((self._places[name], Profile(part, one.samples, one.peak)))
+        return interval(JointProfile(self._region, total, guides), method, level, side)
 
     def reliability(
         self,
         time: ArrayLike,
-        stress: ArrayLike | Schedule | None = None,
+        stress: Stress = None,
         *,
         schedule: Schedule | None = None,
         level: float = 0.95,
@@ -117,67 +166,46 @@ class System:
         method: str = "likelihood",
     ) -> Estimate:
         """Return the chance of surviving every mode beyond `time`."""
-        flat, levels, shape = self._points(ages(time), stress if schedule is None else schedule)
-        inside = (flat > 0) & (flat < np.inf)
 
-        def at(critical: float, method: str) -> Array:
-            found = self._log_hazard(np.where(inside, flat, 1), levels, critical, method)
-            return np.where(inside, Reliability.natural(-found), flat == 0)
+        def own(frame: Any, table: Array, time: Array) -> quantities.Reliability:
+            # At the two ends the answer is certain; 1 stands in, and is overwritten.
+            return quantities.reliability(frame, table, np.where(_inside(time), time, 1))
 
-        found = self._estimate(at, level, side, method, 1)
-        return labelled(found, shape, {"time": flat}, self._lead.names, levels)
+        use = stress_or_schedule(stress, schedule)
+        asked, parts = self._ask(own, ages(time), use, allow_schedule=True)
+        found = self._estimate(Total(parts, self._slices(), sign=-1), level, side, method)
+        ends = [found.value, found.lower, found.upper]
+        value, lower, upper = np.where(_inside(asked.values), ends, asked.values == 0)
+        found = replace(found, value=value, lower=lower, upper=upper)
+        return labelled(found, asked, time=asked.values)
+
+    def hazard(
+        self,
+        time: ArrayLike,
+        stress: Stress = None,
+        *,
+        level: float = 0.95,
+        side: str = "two-sided",
+        method: str = "likelihood",
+    ) -> Estimate:
+        """Return the failure rate at `time`, from all modes. Per hour, times 1e9, it is in FIT."""
+        asked, parts = self._ask(quantities.hazard, positive(time, "time"), stress)
+        found = self._estimate(Total(parts, self._slices()), level, side, method)
+        return labelled(found, asked, time=asked.values)
 
     def quantile(
         self,
         p: ArrayLike,
-        stress: ArrayLike | None = None,
+        stress: Stress = None,
         *,
         level: float = 0.95,
         side: str = "two-sided",
         method: str = "likelihood",
     ) -> Estimate:
         """Return the age by which a fraction `p` has failed, from any mode."""
-        flat, levels, shape = self._points(probability(p, "p"), stress)
-        target, every = np.log(-np.log1p(-flat)), np.arange(len(flat))
-
-        def first(p: Array, critical: float) -> Array:
-            """The earliest of the modes' own limits, as a log life."""
-            ends = [
-                one.profile(quantities.quantile(one.frame, _own(one, levels), p)).likelihood(
-                    critical
-                )
-                for one in self._solutions
-            ]
-            return np.min(ends, axis=0).clip(*Life.domain)
-
-        def solve(critical: float, method: str) -> Array:
-            """The log age at which a limit on the reliability is 1 − p."""
-
-            def excess(log_time: Array, rows: Array) -> Array:
-                found = self._log_hazard(np.exp(log_time), levels[rows], critical, method)
-                return found - target[rows]
-
-            # At that age no mode has more than the whole hazard, and one has its even share.
-            even = -np.expm1(np.log1p(-flat) / len(self.modes))
-            bracket = first(even, max(critical, 0)) - 1e-3, first(flat, min(critical, 0)) + 1e-3
-            tolerances = {"xatol": 1e-7 if critical else 1e-13, "xrtol": 0}
-            root = elementwise.find_root(excess, bracket, args=(every,), tolerances=tolerances)
-            return np.where(root.success, root.x, -np.copysign(np.inf, critical))
-
-        middle = solve(0, "wald")
-
-        def at(critical: float, method: str) -> Array:
-            if method == "likelihood":
-                return np.exp(solve(critical, method))
-            before, limit, after = (
-                self._log_hazard(np.exp(middle + step), levels, root, method)
-                for step, root in ((-1e-5, 0), (0, critical), (1e-5, 0))
-            )
-            with np.errstate(over="ignore"):  # the delta method, for the log of the life
-                return np.exp(middle - (limit - target) * 2e-5 / (after - before))
-
-        found = self._estimate(at, level, side, method, np.inf)
-        return labelled(found, shape, {"p": flat}, self._lead.names, levels)
+        asked, parts = self._ask(quantities.quantile, probability(p, "p"), stress)
+        total = FirstFailure(parts, self._slices(), hazard=-np.log1p(-asked.values))
+        return labelled(self._estimate(total, level, side, method), asked, p=asked.values)
 
     def __repr__(self) -> str:
         lines = [
@@ -186,25 +214,10 @@ class System:
         return "\n".join(["System of independent modes", *lines])
 
 
-def _own(solution: Any, levels: Array) -> Array:
-    """A mode with no law takes no stress."""
-    return levels if solution.form.laws else np.empty((len(levels), 0))
+def stresses_of(system: System) -> SystemStresses:
+    """Return the stresses of a system. This is the one way in for the rest of altlib."""
+    return system._stresses
 
 
-def _extreme(curves: Array, sign: float) -> float:
-    """Share the drop in log-likelihood among the modes, so as to move their total hazard most.
-
-    Each curve is a mode's log hazard at `SHARES` of the root, and the squares of the shares add
-    up to 1. There can be a local optimum for each mode, so the search starts from every one.
-    """
-    spline, size = CubicSpline(SHARES, curves.T), len(curves)
-
-    def loss(shares: Array) -> tuple[float, Array]:
-        logs, slopes = spline(shares).diagonal(), spline(shares, 1).diagonal()
-        total = np.logaddexp.reduce(logs)
-        return -sign * total, -sign * np.exp(logs - total) * slopes
-
-    sphere = {"type": "ineq", "fun": lambda s: 1 - s @ s, "jac": lambda s: -2 * s}
-    options = {"jac": True, "bounds": [(0, 1)] * size, "constraints": sphere, "tol": 1e-11}
-    ends = [optimize.minimize(loss, start, method="SLSQP", **options).x for start in np.eye(size)]
-    return -sign * min(loss(s / max(np.linalg.norm(s), 1))[0] for s in [*ends, *np.eye(size)])
+def _inside(time: Array) -> Array:
+    return (time > 0) & (time < np.inf)

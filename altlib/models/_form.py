@@ -10,10 +10,13 @@ from scipy import special
 
 from altlib._arguments import numbers, one_of, positive, require, single
 from altlib._types import Array
-from altlib.errors import DataError
-from altlib.observed._stress import cells_of, is_varying
-from altlib.observed.schedules import Paths
+from altlib.errors import DataError, warn
+from altlib.observed._stress import default_names, is_varying
+from altlib.observed.lifedata import LifeData
+from altlib.observed.missions import is_mission, parts_of
+from altlib.observed.schedules import Paths, constant_levels
 
+from ._stresses import Stresses
 from .distributions import Curve, family_of
 from .laws import Factor, Laws, as_laws
 
@@ -27,9 +30,16 @@ class Form:
     family. `slots` gives each engineering name its place in that vector.
     """
 
-    def __init__(self, distribution: str, law: Laws, interactions: Interactions = None) -> None:
+    def __init__(
+        self,
+        distribution: str,
+        law: Laws,
+        interactions: Interactions = None,
+        stress_names: tuple[str, ...] | None = None,
+    ) -> None:
         self.distribution, self.family = distribution, family_of(distribution)
         self.laws = as_laws(law)
+        self.stresses = Stresses(stress_names or default_names(len(self.laws)))
         self.interactions = _pairs(interactions, self.laws) if interactions is not None else ()
         every = [name for law in self.laws for name in law.names()]
         names = [
@@ -46,22 +56,38 @@ class Form:
         others = [self.family.spread, "lambda" if self.family.has_lambda else None]
         self.slots = {name: slot for slot, name in enumerate(location + others) if name}
 
-    def knowing(self, stress: Array) -> "Form":
-        """Return this form with the levels of each factor, taken from a table of stress."""
-        if stress.shape[1] != len(self.laws) or Factor not in map(type, self.laws):
+    def knowing(self, stress: Array, names: tuple[str, ...] | None = None) -> "Form":
+        """Return this form with each factor's levels, and the names, of a table of stress."""
+        if stress.shape[1] != len(self.laws):
             return self
         laws = [
             law.learn(column) if isinstance(law, Factor) else law
             for law, column in zip(self.laws, stress.T, strict=True)
         ]
-        return Form(self.distribution, laws, self.interactions)
+        return Form(self.distribution, laws, self.interactions or None, names)
+
+    def check_levels(self, stress: Array) -> None:
+        """Refuse a stress within a schedule or a profile that its law cannot take."""
+        try:
+            self.design(stress)
+        except DataError:
+            for row in stress:  # the same refusal, without a row number that would mean nothing
+                self.design(row[None])
+            raise
+
+    def doubt_units(self, stress: Array) -> None:
+        """Warn if the stresses of a test, or of a plan, seem to be in another unit."""
+        for law, column in zip(self.laws, constant_levels(stress).T, strict=False):
+            if isinstance(law, Factor):
+                continue
+            if doubt := law.doubt(column.astype(float, copy=False)):
+                warn(doubt)
 
     def design(self, stress: Array) -> tuple[Array, Array | float]:
         """Return the design matrix, with a row for each coefficient, and the offset."""
         if is_varying(stress):
             raise DataError(
-                "This needs a constant stress. A Schedule can serve only in a fit, in a Plan, and "
-                "for the reliability of a new unit under a Fit, a System or a Model."
+                "This needs a test at constant stress. For one on a Schedule, use altlib.fit."
             )
         if stress.shape[1] != len(self.laws):
             cure = "one law for each, such as Power(), or fit data.pooled() to ignore the stress"
@@ -112,39 +138,33 @@ class Form:
             values[..., -2] = 1 / values[..., -2]
         return values[..., list(self.slots.values())]
 
-    def points(
-        self, values: Array, stress: Any, varying: bool = False
-    ) -> tuple[Array, Array, tuple]:
-        """Broadcast `values` against stresses. Return both, flat, and the shape of the answer."""
-        count = len(self.laws)
-        if (stress is None) != (count == 0):
-            cure = "give stress=, one value for each law" if count else "leave stress out"
-            raise DataError(f"This model has {count or 'no'} acceleration law(s): {cure}.")
-        levels = np.empty(0) if stress is None else cells_of(stress)
-        if is_varying(levels):
-            count = 1
-            if not varying:
-                self.design(levels)  # for its refusal
-        if count == 1 and levels.shape[-1:] != (1,):
-            levels = levels[..., None]
-        if levels.shape[-1:] != (count,):
-            raise DataError(f"stress needs {count} values, one for each law, not {stress!r}.")
-        try:
-            shape = np.broadcast_shapes(values.shape, levels.shape[:-1])
-        except ValueError:
-            raise DataError(
-                f"Values of shape {values.shape} do not pair with stresses of shape "
-                f"{levels.shape[:-1]}. Give one stress, or one for each value."
-            ) from None
-        flat = np.broadcast_to(values, shape).ravel()
-        if not flat.size:
-            raise DataError("An array of times, fractions or stresses is empty. Give a value.")
-        return flat, np.broadcast_to(levels, (*shape, count)).reshape(flat.size, count), shape
-
     def location(self, vector: Array, stress: Array) -> Array:
-        """Return the location of log life at each row of `stress`."""
+        """Return the location of log life, ln η, at each row of `stress`.
+
+        `vector` may have leading axes, such as the draws of a posterior, and the result keeps them.
+        """
+        if is_mission(stress):
+            log_shares, parts = parts_of(stress)
+            return -self._log_total(vector, log_shares, parts)
         matrix, offset = self.design(stress)
         return vector[..., :-2] @ matrix + offset
+
+    def exposure(self, vector: Array, time: Array, stress: Array) -> Array:
+        """Return the log of the life used by each `time`, in scales, at each row of `stress`."""
+        if is_varying(stress) and not is_mission(stress):
+            return self.along(vector, Paths(stress), np.arange(len(stress)), time)
+        return np.log(time) - self.location(vector, stress)
+
+    def along(self, vector: Array, paths: Paths, rows: Array, time: Array) -> Array:
+        """Return the log of the cumulative exposure, Σ duration/η, on schedules up to `time`."""
+        spent, stress = paths.nodes(rows, time)
+        with np.errstate(divide="ignore"):
+            return self._log_total(vector, np.log(spent), stress.reshape(-1, stress.shape[-1]), -2)
+
+    def _log_total(self, vector: Array, log_time: Array, stress: Array, axis: int = -1) -> Array:
+        """Return ln Σ time/η along `axis`. `stress` has a row for each cell of `log_time`."""
+        location = self.location(vector, stress).reshape(vector.shape[:-1] + log_time.shape)
+        return special.logsumexp(log_time - location, axis=axis)
 
     @property
     def title(self) -> str:
@@ -206,17 +226,21 @@ class Point(NamedTuple):
 
     def along(self, paths: Paths, rows: Array, time: Array) -> Array:
         """Return the log of the cumulative exposure, Σ duration/η, on schedules up to `time`."""
-        spent, stress = paths.nodes(rows, time)
-        location = self.location(stress.reshape(-1, stress.shape[-1])).reshape(stress.shape[:-1])
-        with np.errstate(divide="ignore"):
-            return special.logsumexp(np.log(spent) - location, axis=-2)
+        return self.form.along(self.vector, paths, rows, time)
 
     def exposure(self, time: Array, stress: Array) -> Array:
         """Return the log of the life used by each `time`, in scales, at each row of `stress`."""
-        if is_varying(stress):
-            return self.along(Paths(stress), np.arange(len(stress)), time)
-        with np.errstate(divide="ignore"):
-            return np.log(time) - self.location(stress)
+        # No stress need be looked up for the two ends, and a ramp has none to give at infinity.
+        inside = (time > 0) & (time < np.inf)
+        used = self.form.exposure(self.vector, np.where(inside, time, 1), stress)
+        return np.where(inside, used, np.where(time > 0, np.inf, -np.inf))
+
+    def equivalent(self, data: LifeData, location: Array | float = 0.0) -> LifeData:
+        """Return the times that the units would have had at a stress with this `location`."""
+        time, upper = (
+            np.exp(self.exposure(end, data.stress) + location) for end in (data.time, data.upper)
+        )
+        return LifeData(time, upper=upper, count=data.count)
 
     def factor(self, stress: Array, to: Array) -> Array:
         """Return what a time at each row of `stress` is multiplied by, to move it `to` another."""

@@ -53,7 +53,8 @@ class Power(Law):
     title = "power"
 
     def covariate(self, stress: Array) -> Array:
-        cure = "The power law needs a stress above zero; LogLinear() takes any."
+        cure = "The power law needs a stress above zero: for a rest, give a tiny one."
+        cure += " LogLinear() takes any stress."
         require(stress > 0, stress, "stress", cure)
         return -np.log(stress)
 

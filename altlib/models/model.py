@@ -1,6 +1,6 @@
 """A distribution, its acceleration laws, and a value for every parameter."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from altlib._arguments import plain, positive, probability
-from altlib._types import Array
+from altlib._types import Array, Stress
 from altlib.errors import DataError
-from altlib.observed.schedules import Schedule
+from altlib.observed.lifedata import stress_names_of
 
 from ._form import Form, Interactions, Point, ages
-from .laws import Factor, Laws
+from ._stresses import NO_VALUES
+from .laws import Factor, Laws, as_laws
 
 __all__ = ["Model"]
 
@@ -27,6 +28,8 @@ class Model:
         As for `altlib.fit`.
     params
         A value for every parameter, under the names that `Fit.params` uses.
+    stress_names
+        A name for each law's stress, so that a question or a `Plan` can give them by name.
 
     Examples
     --------
@@ -43,8 +46,10 @@ class Model:
         *,
         params: Mapping[str, float],
         interactions: Interactions = None,
+        stress_names: Sequence[str] | None = None,
     ) -> None:
-        form = Form(distribution, law, interactions)
+        self.stress_names = stress_names_of(stress_names, len(as_laws(law)))
+        form = Form(distribution, law, interactions, self.stress_names)
         if Factor() in form.laws:
             raise DataError("Name the levels of the factor, as in Factor(['north', 'south']).")
         self._point = Point(form, form.vector(params, "params"))
@@ -59,37 +64,38 @@ class Model:
         form, vector = self._point
         return pd.Series(form.named(vector), list(form.slots))
 
-    def _at(self, values: Array, stress: ArrayLike | None) -> tuple[Array, Array, tuple]:
-        flat, levels, shape = self._point.form.points(values, stress)
-        return flat, self._point.location(levels), shape
+    def _at(self, values: Array, stress: Stress) -> tuple[Array, Array, tuple]:
+        """The values and the location for each, both flat, and the shape of the answer."""
+        asked = self._point.form.stresses.ask(values, stress)
+        return asked.values, self._point.location(asked.stress), asked.shape
 
-    def reliability(self, time: ArrayLike, stress: ArrayLike | Schedule | None = None) -> Any:
+    def reliability(self, time: ArrayLike, stress: Stress = None) -> Any:
         """Return the chance of surviving beyond `time`, at a stress or under a `Schedule`."""
-        flat, levels, shape = self._point.form.points(ages(time), stress, varying=True)
-        inside = (flat > 0) & (flat < np.inf)
-        used = self._point.exposure(np.where(inside, flat, 1), levels)
+        asked = self._point.form.stresses.ask(ages(time), stress, allow_schedule=True)
+        inside = (asked.values > 0) & (asked.values < np.inf)
+        used = self._point.exposure(np.where(inside, asked.values, 1), asked.stress)
         value = np.exp(self._point.survival(used, np.zeros(1))[0])
-        return plain(np.where(inside, value, flat == 0).reshape(shape))
+        return plain(np.where(inside, value, asked.values == 0).reshape(asked.shape))
 
-    def hazard(self, time: ArrayLike, stress: ArrayLike | None = None) -> Any:
+    def hazard(self, time: ArrayLike, stress: Stress = None) -> Any:
         """Return the failure rate at `time` among the units still running."""
         flat, location, shape = self._at(positive(time, "time"), stress)
         slope = self._point.survival(np.log(flat), location)[1]
         return plain((-slope / (self._point.sigma * flat)).reshape(shape))
 
-    def density(self, time: ArrayLike, stress: ArrayLike | None = None) -> Any:
+    def density(self, time: ArrayLike, stress: Stress = None) -> Any:
         """Return the probability density of the lifetime at `time`."""
         return self.hazard(time, stress) * self.reliability(time, stress)
 
-    def quantile(self, p: ArrayLike, stress: ArrayLike | None = None) -> Any:
+    def quantile(self, p: ArrayLike, stress: Stress = None) -> Any:
         """Return the age by which a fraction `p` has failed."""
         flat, location, shape = self._at(probability(p, "p"), stress)
         z = self._point.standard(-np.log1p(-flat))
         return plain(np.exp(location + self._point.sigma * z).reshape(shape))
 
-    def mean(self, stress: ArrayLike | None = None) -> Any:
+    def mean(self, stress: Stress = None) -> Any:
         """Return the mean life, which is infinite for a heavy enough tail."""
-        _, location, shape = self._at(np.zeros(()), stress)
+        _, location, shape = self._at(NO_VALUES, stress)
         log_mean = location + self._point.form.family.log_mean(*self._point.vector[-2:])
         return plain(np.exp(log_mean).reshape(shape))
 

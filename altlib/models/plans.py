@@ -1,5 +1,6 @@
 """The plan of a life test: which units run at which stress, and when each group stops."""
 
+import copy
 import html
 from collections.abc import Sequence
 from typing import Any
@@ -8,10 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from altlib._arguments import numbers, positive, require
+from altlib._arguments import expect, numbers, positive, require
 from altlib._types import Array
 from altlib.errors import DataError
-from altlib.observed._stress import is_varying, label, table_of
+from altlib.observed._stress import is_varying, label
+from altlib.observed.schedules import tested_table
+
+from ._stresses import Stresses
 
 __all__ = ["Plan"]
 
@@ -25,8 +29,8 @@ class Plan:
     Parameters
     ----------
     stress
-        The stress of each group, with a column for each law, or a `Schedule` for each group. Leave
-        it out for a single sample.
+        The stress of each group, with a column for each law, or a `Schedule` for each group. A
+        dict or a DataFrame gives the columns by name. Leave it out for a single sample.
     units
         The number of units in the group.
     stop
@@ -57,9 +61,9 @@ class Plan:
         inspections: Sequence[Any] | Array | None = None,
         note: str = "",
     ) -> None:
-        self.stress = np.empty((np.size(units), 0))
+        self.stress, self.stress_names = np.empty((np.size(units), 0)), None
         if stress is not None:
-            self.stress = table_of(stress)
+            self.stress_names, self.stress = tested_table(stress, "Give a finite number.")
         if not len(self.stress) or self.stress.ndim > 2:
             raise DataError("A plan needs one or more groups, each with one row of stress.")
 
@@ -121,7 +125,10 @@ class Plan:
         return pd.DataFrame(self.stress, columns=names).assign(units=self.units, censoring=rules)
 
     def _text(self) -> pd.DataFrame:
-        return self.summary().map(
+        table = self.summary()
+        if self.stress_names:
+            table.columns = [*self.stress_names, *table.columns[-2:]]
+        return table.map(
             lambda cell: (
                 label(float(f"{cell:.6g}")) if isinstance(cell, float) and cell % 1 else label(cell)
             )
@@ -133,6 +140,18 @@ class Plan:
     def _repr_html_(self) -> str:
         table = self._text().to_html(index=False, max_rows=30, border=0, classes="tex2jax_ignore")
         return table + f'<p class="tex2jax_ignore">{html.escape(self.note)}</p>' * bool(self.note)
+
+
+def arranged(plan: Plan, stresses: Stresses) -> Plan:
+    """Return `plan` with any stresses that it gives by name in the order of a model's laws."""
+    expect(plan, Plan, "plan")
+    if not stresses.names:
+        return plan
+    result = copy.copy(plan)
+    result.stress = stresses.arrange(plan.stress, plan.stress_names)
+    if plan.stress_names and stresses.are_named:
+        result.stress_names = stresses.names
+    return result
 
 
 def has_pivots(plan: Plan) -> bool:

@@ -1,8 +1,12 @@
 """A table of stresses. It holds floats, or objects if a column is of text or of schedules."""
 
+import copy
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,8 +16,39 @@ from altlib._types import Array
 from altlib.errors import DataError
 
 
-class Varying:
-    """A stress that changes with time. It stands in a table as one cell, for all the laws."""
+class Varying(ABC):
+    """A stress that changes with time. It stands in a table as one cell, for all the laws.
+
+    Its own `stress` has a row for each step or part, and a column for each law.
+    """
+
+    def __init__(self, stress: Any) -> None:
+        self.stress_names, values = split_names(stress)
+        self.stress = table_of(values if self.stress_names is None else np.atleast_2d(values))
+        if self.stress.ndim != 2 or not self.stress.size or is_varying(self.stress):
+            raise DataError(f"A {type(self).__name__} needs rows of constant stresses.")
+        self.stress.flags.writeable = False
+
+    @abstractmethod
+    def timing(self) -> tuple:
+        """Return what says when, or for how long, each row of stress applies."""
+
+    def with_columns(self, columns: Sequence[int]) -> Self:
+        """Return a copy with only these stresses, in this order, and known by their places."""
+        part = copy.copy(self)
+        part.stress, part.stress_names = table_of(self.stress[:, columns]), None
+        vars(part).pop("_key", None)
+        return part
+
+    @cached_property
+    def _key(self) -> tuple:
+        return type(self), self.timing(), tuple(self.stress.flat), self.stress_names
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Varying) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
 
 
 class Levels(NamedTuple):
@@ -32,8 +67,36 @@ def label(value: Any) -> str:
 
 
 def is_varying(stress: Array) -> bool:
-    """Whether a table is a column of schedules."""
+    """Whether a table is a column of schedules, or of mission profiles."""
     return stress.dtype == object and stress.size > 0 and isinstance(stress.flat[0], Varying)
+
+
+def default_names(columns: int) -> tuple[str, ...]:
+    """Return names for stresses that have none."""
+    return ("stress",) if columns == 1 else tuple(f"stress {i + 1}" for i in range(columns))
+
+
+def split_names(stress: Any) -> tuple[tuple[str, ...] | None, Any]:
+    """Return the names in a dict, a list of dicts or a DataFrame, and its values.
+
+    The values have a stress for each name along their last axis. Anything else has no names, and
+    nor has a table whose columns are merely numbered.
+    """
+    if isinstance(stress, list | tuple) and stress and isinstance(stress[0], Mapping):
+        stress = pd.DataFrame(list(stress))
+    if isinstance(stress, pd.DataFrame):
+        keys, values = list(stress), stress.to_numpy()
+    elif isinstance(stress, Mapping):
+        try:
+            columns = np.broadcast_arrays(*(np.array(one, object) for one in stress.values()))
+            keys, values = list(stress), np.stack(columns, axis=-1)
+        except ValueError:
+            raise DataError("Give each named stress one value, or lists of one length.") from None
+    else:
+        return None, stress
+    if not any(isinstance(key, str) for key in keys):
+        return None, values
+    return tuple(map(str, keys)), values
 
 
 def cells_of(values: Any, cure: str = "Give a finite number.") -> Array:
@@ -44,10 +107,12 @@ def cells_of(values: Any, cure: str = "Give a finite number.") -> Array:
         except ValueError:
             raise DataError("stress must be in rows of equal length.") from None
         if any(issubclass(kind, str | Varying) for kind in set(map(type, cells.flat))):
-            varying = [isinstance(cell, Varying) for cell in cells.flat]
-            if any(varying) and (not all(varying) or cells.shape[1:] not in ((), (1,))):
+            kinds = set(map(type, cells.flat))
+            varying = any(issubclass(kind, Varying) for kind in kinds)
+            if varying and (len(kinds) > 1 or cells.shape[1:] not in ((), (1,))):
                 raise DataError(
-                    "Give each row one Schedule, with every stress in it. A constant is one step."
+                    "Give every row one Schedule, or every row one MissionProfile, with all the "
+                    "stresses in it. A constant is one step, or one share of 1."
                 )
             for i, cell in enumerate(cells.flat):
                 if isinstance(cell, str) and cell.strip():
@@ -78,6 +143,16 @@ def table_of(values: Any, cure: str = "Give a finite number.") -> Array:
             numeric = False
         column[:] = floats.tolist() if numeric else [label(cell) for cell in column]
     return table if any(isinstance(cell, str) for cell in table[0]) else table.astype(float)
+
+
+def columns_of(table: Array, columns: Sequence[int]) -> Array:
+    """Return some of the stresses in a table, or in a column of schedules or profiles."""
+    if not columns:
+        return np.empty((len(table), 0))
+    if not is_varying(table):
+        return table_of(table[:, columns])
+    cells, place = distinct(table)
+    return np.fromiter((cell.with_columns(columns) for cell in cells.flat), object)[place, None]
 
 
 def numeric_columns(stress: Array) -> Array:

@@ -13,7 +13,8 @@ from altlib._types import Array
 from altlib.errors import DataError, warn
 
 from ._modes import NO_MODE, check_modes, modes_of
-from ._stress import Levels, distinct, label, table_of
+from ._stress import Levels, default_names, distinct, label
+from .schedules import tested_table
 
 __all__ = ["LifeData"]
 
@@ -29,7 +30,8 @@ class LifeData:
         1 if the unit failed at `time`, 0 if it was still running. By default all failed.
     stress
         A value for each row, or an array with a column for each stress. A column for a `Factor`
-        may hold text.
+        may hold text. A DataFrame, a dict of columns or a named Series gives the stresses their
+        names.
     upper
         In place of `status`: the unit failed in (`time`, `upper`]. Infinity or NaN means still
         running, a `time` of zero means left-censored, and `upper` equal to `time` is exact.
@@ -38,7 +40,7 @@ class LifeData:
     mode
         How each unit failed, or ``""`` for a survivor. With this, `status` may be left out.
     time_name, stress_names
-        Labels for tables and axes.
+        Labels for tables and axes. A question can then give its stresses by name.
     notes
         Sentences on how the data were read, for `describe`.
 
@@ -64,7 +66,7 @@ class LifeData:
         self,
         time: ArrayLike,
         status: ArrayLike | None = None,
-        stress: ArrayLike | None = None,
+        stress: Any = None,
         *,
         upper: ArrayLike | None = None,
         count: ArrayLike | None = None,
@@ -104,13 +106,19 @@ class LifeData:
             if not self.count.any():
                 raise DataError("Every count is 0. Give at least one unit.")
 
-        self.stress = np.empty((len(self), 0))
+        self.stress, own_names = np.empty((len(self), 0)), None
         if stress is not None:
-            table = table_of(stress, "Give every row's stress.")
+            if isinstance(stress, pd.Series):
+                stress = stress.to_frame()
+            own_names, table = tested_table(stress, "Give every row's stress.")
             self.stress = self._sized(table, "stress", dimensions=2)
         self.time_name = str(time_name)
         self.notes = (notes,) if isinstance(notes, str) else tuple(map(str, notes))
-        self.stress_names = _names(stress_names, self.stress.shape[1])
+        # Programs look up the summary's levels as "stress 1" unless they stated other names.
+        self._summary_names = stress_names_of(stress_names, self.stress.shape[1])
+        self.stress_names = self._summary_names
+        if stress_names is None and own_names and len(set(own_names)) == len(own_names):
+            self.stress_names = own_names
         for array in (self.time, self.upper, self.count, self.stress):
             array.flags.writeable = False
 
@@ -153,7 +161,7 @@ class LifeData:
         part.stress.flags.writeable = False
         part.mode = None if self.mode is None else self.mode[index]
         part.time_name, part.stress_names = self.time_name, self.stress_names
-        part.only_mode = self.only_mode
+        part.only_mode, part._summary_names = self.only_mode, self._summary_names
         return part
 
     def pooled(self) -> "LifeData":
@@ -166,23 +174,21 @@ class LifeData:
         return [] if self.mode is None else sorted(set(self.mode) - {""})
 
     def for_mode(self, name: str) -> "LifeData":
-        """Return the test as one mode saw it: a unit that failed in another way is a survivor."""
+        """Return the test as one mode saw it: a unit that failed in another way is a survivor.
+
+        That is right only if the other modes' failures have exact times. For failures found at
+        readouts, use `System.fit`.
+        """
         if self.mode is None or not self.modes:
             raise DataError(f"No failure has a mode, {name!r} or any other. Give them with mode=.")
         other = (self.mode != one_of(label(name), self.modes, "mode")) & (self.mode != "")
         if (self.upper > self.time)[other & (self.count > 0)].any():
             warn(
-                f"Some failures from modes other than {name!r} are known only to an interval. They "
-                "count as survivors to its start, which understates life if the intervals are wide."
+                f"Some failures from modes other than {name!r} are known only to an interval, so "
+                "the likelihood does not split by mode. Counting them as survivors to its start "
+                "biases the fit, and usually overstates life in use. Use altlib.System.fit."
             )
-        part = self[:]
-        part.upper, part.mode, part.only_mode = (
-            np.where(other, np.inf, self.upper),
-            None,
-            label(name),
-        )
-        part.upper.flags.writeable = False
-        return part
+        return one_mode(self, label(name), self.time)
 
     @property
     def status(self) -> Array:
@@ -212,7 +218,10 @@ class LifeData:
         return [(levels[index[rows[0]]], self[rows]) for rows in groups]
 
     def summary(self) -> pd.DataFrame:
-        """Return a table of the units, failures and survivors at each stress level."""
+        """Return a table of the units, failures and survivors at each stress level.
+
+        Its index is named by `stress_names` if those were stated, or else "stress 1" and so on.
+        """
         levels, index = self._levels
         failed = self.status
         rows = pd.DataFrame(
@@ -226,7 +235,7 @@ class LifeData:
         )
         table = rows.groupby(index).agg(dict(zip(rows, ["sum"] * 3 + ["min", "max"], strict=True)))
         if self.stress_names:
-            return table.set_index(pd.MultiIndex.from_arrays(levels.T, names=self.stress_names))
+            return table.set_index(pd.MultiIndex.from_arrays(levels.T, names=self._summary_names))
         return table.set_axis(["all"])
 
     def describe(self) -> str:
@@ -254,7 +263,7 @@ class LifeData:
         for name in ("shortest time", "longest time"):
             table[name] = table[name].map(lambda time: float(f"{time:.6g}"))
         if self.stress_names:
-            table = table.reset_index(allow_duplicates=True)
+            table = table.rename_axis(list(self.stress_names)).reset_index(allow_duplicates=True)
         return table.map(label)
 
     def __repr__(self) -> str:
@@ -265,10 +274,19 @@ class LifeData:
         return self._text().to_html(index=False, max_rows=30, border=0, classes="tex2jax_ignore")
 
 
+def one_mode(data: LifeData, name: str, until: Array) -> LifeData:
+    """Return the test with the failures from other modes as survivors, to the times `until`."""
+    other, part = (data.mode != name) & (data.mode != ""), data[:]
+    part.time, part.upper = np.where(other, until, data.time), np.where(other, np.inf, data.upper)
+    part.time.flags.writeable = part.upper.flags.writeable = False
+    part.mode, part.only_mode = None, name
+    return part
+
+
 def with_stress(data: LifeData, stress: Array, names: tuple[str, ...]) -> LifeData:
     """Return the same units under another table of stress."""
     result = data[:]
-    result.stress, result.stress_names = stress, names
+    result.stress, result.stress_names, result._summary_names = stress, names, names
     return result
 
 
@@ -277,12 +295,8 @@ def levels_of(data: LifeData) -> Levels:
     return data._levels
 
 
-def default_names(columns: int) -> tuple[str, ...]:
-    """Return names for stresses that have none."""
-    return ("stress",) if columns == 1 else tuple(f"stress {i + 1}" for i in range(columns))
-
-
-def _names(names: Sequence[str] | None, columns: int) -> tuple[str, ...]:
+def stress_names_of(names: Sequence[str] | None, columns: int) -> tuple[str, ...]:
+    """Return a name for each column of stress: those given, or else the default ones."""
     if names is None:
         return default_names(columns)
     names = [names] if isinstance(names, str) else names

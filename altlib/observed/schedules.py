@@ -11,7 +11,8 @@ from altlib._arguments import numbers, require
 from altlib._types import Array
 from altlib.errors import DataError
 
-from ._stress import Varying, distinct, is_varying, label, table_of
+from ._stress import Varying, distinct, is_varying, label, split_names, table_of
+from .missions import MissionProfile, is_mission, parts_of
 
 __all__ = ["Schedule"]
 
@@ -20,9 +21,17 @@ _GRID = 0.15 * np.arange(-18, 19)
 PLACES = special.expit(np.pi * np.sinh(_GRID))
 SHARES = 0.15 * np.pi * np.cosh(_GRID) * PLACES * (1 - PLACES)
 
+ONLY_IN_USE = (
+    "A MissionProfile describes use, and cannot be the stress of a test. Give a Schedule with "
+    "every step that the units went through."
+)
+
 
 class Schedule(Varying):
-    """The stress on a unit through time, as steps or ramps. The last stress goes on for ever.
+    """The stress on a unit through time, as steps or ramps.
+
+    The last step never ends, and the schedule does not start again. For a cycle of use that
+    repeats, such as a working day, use `MissionProfile`.
 
     Parameters
     ----------
@@ -30,7 +39,8 @@ class Schedule(Varying):
         When each step begins, from 0 upwards. A failure at just such a time belongs to the step
         that has ended.
     stress
-        The stress at each of those times, with a column for each law.
+        The stress at each of those times, with a column for each law. A dict or a DataFrame gives
+        the columns by name.
     ramp
         Whether the stress moves in a straight line from each value to the next, and does not
         jump. Give a list to choose for each step but the last.
@@ -44,14 +54,9 @@ class Schedule(Varying):
     """
 
     def __init__(self, starts: ArrayLike, stress: Any, *, ramp: bool | ArrayLike = False) -> None:
-        self.starts, self.stress = np.atleast_1d(numbers(starts, "starts")), table_of(stress)
-        shape = self.stress.shape
-        if (
-            self.starts.shape != shape[:1]
-            or len(shape) != 2
-            or 0 in shape
-            or is_varying(self.stress)
-        ):
+        super().__init__(stress)
+        self.starts = np.atleast_1d(numbers(starts, "starts"))
+        if self.starts.shape != (len(self.stress),):
             raise DataError(
                 f"There are {self.starts.size} starts and {len(self.stress)} rows of stress. Give "
                 "the time at which each step starts, and no time for the end."
@@ -65,16 +70,11 @@ class Schedule(Varying):
                 "ramp must be True, False, or a list with one for each step but the last."
             )
         self.ramp = np.append(np.broadcast_to(flags, len(self.starts) - 1), False)
-        for array in (self.starts, self.stress, self.ramp):
-            array.flags.writeable = False
-        self._key = (*self.starts.tolist(), *self.stress.flat, *self.ramp.tolist())
-        self._hash = hash(self._key)
+        self.starts.flags.writeable = self.ramp.flags.writeable = False
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Schedule) and self._key == other._key
-
-    def __hash__(self) -> int:
-        return self._hash
+    def timing(self) -> tuple:
+        """:meta private:"""
+        return (*self.starts.tolist(), *self.ramp.tolist())
 
     def __repr__(self) -> str:
         times = [
@@ -154,11 +154,24 @@ def as_column(schedule: Any, rows: int) -> Array:
     """Return one schedule, or one for each row, as a table of stress."""
     several = np.iterable(schedule) and not isinstance(schedule, str)
     schedules = list(schedule) if several else [schedule] * rows
+    if any(isinstance(one, MissionProfile) for one in schedules):
+        raise DataError(ONLY_IN_USE)
     if len(schedules) != rows or not all(isinstance(one, Schedule) for one in schedules):
         raise DataError(f"schedule must be a Schedule, or a list of {rows}: one for each row.")
     return np.fromiter(schedules, object)[:, None]
 
 
+def tested_table(stress: Any, cure: str) -> tuple[tuple[str, ...] | None, Array]:
+    """Return the names that came with the stresses of a test, if any, and their table."""
+    names, values = split_names(stress)
+    table = table_of(values if names is None else np.atleast_2d(values), cure)
+    if is_mission(table):
+        raise DataError(ONLY_IN_USE)
+    return None if is_varying(table) else names, table
+
+
 def constant_levels(stress: Array, time: Array | None = None) -> Array:
-    """Return a table as it is, or the constant stresses that its schedules pass through."""
+    """Return a table as it is, or the constant stresses of its schedules or profiles."""
+    if is_mission(stress):
+        return parts_of(stress)[1]
     return Paths(stress).reached(time) if is_varying(stress) else stress

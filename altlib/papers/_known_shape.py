@@ -10,7 +10,7 @@ from scipy import optimize, special
 from scipy.optimize import elementwise
 
 from altlib._arguments import expect, plain, positive, probability, single, tails, whole
-from altlib._types import Array
+from altlib._types import Array, Stress
 from altlib.errors import DataError
 from altlib.inference.fitting import Fit, solution_of
 from altlib.models.transforms import Identity, LogLog, Scale
@@ -42,7 +42,7 @@ class KnownShape:
         positive(self.shape, "shape")
 
     @classmethod
-    def from_fit(cls, fit: Fit, stress: ArrayLike | None = None) -> "KnownShape":
+    def from_fit(cls, fit: Fit, stress: Stress = None) -> "KnownShape":
         """Summarise a Weibull or exponential fit at `stress`, as if shape and law were known."""
         require_exact_times(fit, ("weibull", "exponential"))
         shape = float(fit.params.get("shape", 1))

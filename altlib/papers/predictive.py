@@ -16,6 +16,7 @@ from altlib._types import Array
 from altlib.errors import DataError
 from altlib.inference.fitting import Fit, solution_of
 from altlib.models._form import ages
+from altlib.observed._stress import is_varying
 from altlib.observed.lifedata import levels_of
 
 from ._known_shape import require_exact_times
@@ -50,9 +51,11 @@ class _Mixture(ABC):
         levels, index = levels_of(fit.data)
         total = np.bincount(index, fit.data.count * fit.data.time)
         failures = np.bincount(index, fit.data.count * fit.data.status)[total > 0]
-        matrix, offset = solution_of(fit).form.design(
-            np.vstack([[single(stress, "stress")], levels[total > 0]])
-        )
+        form = solution_of(fit).form
+        use = form.stresses.ask(np.zeros(()), stress).stress
+        if is_varying(use):
+            raise DataError("This needs a constant stress. For a profile, use altlib.posterior.")
+        matrix, offset = form.design(np.vstack([[single(use, "stress")], levels[total > 0]]))
         offset = np.broadcast_to(offset, matrix[1].shape)
         x, count = matrix[1, 0] - matrix[1, 1:], failures.sum()
 

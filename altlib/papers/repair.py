@@ -145,7 +145,7 @@ def brown_proschan(
     perfect = stream.random(shape) < chance
     # On the scale of cumulative hazard, failures arrive as a Poisson process of rate 1.
     hazard = _since_renewal(stream.standard_exponential(shape).cumsum(-1), perfect)
-    location = point.location(point.form.points(np.zeros(()), stress)[1])
+    location = point.location(point.form.stresses.ask(np.zeros(()), stress).stress)
     z = point.standard(np.maximum(hazard, 1e-16))
     return History(np.exp(single(location, "stress") + point.sigma * z), perfect)
 

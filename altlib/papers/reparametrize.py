@@ -10,7 +10,7 @@ from scipy import special
 from altlib._arguments import numbers, plain, positive, probability
 from altlib._engine import quantities
 from altlib._engine.profile import Profile
-from altlib._types import Array
+from altlib._types import Array, Stress
 from altlib.errors import DataError
 from altlib.inference.fitting import Fit, solution_of
 from altlib.models.transforms import GuerreroJohnson, Identity, LogLog, Scale
@@ -30,15 +30,15 @@ __all__ = [
 ]
 
 
-def _reliability(fit: Fit, time: float, stress: ArrayLike | None) -> quantities.Reliability:
+def _reliability(fit: Fit, time: float, stress: Stress) -> quantities.Reliability:
     frame = solution_of(fit).frame
-    flat, levels, _ = frame.form.points(positive(time, "time"), stress)
-    if len(flat) != 1:
+    asked = frame.form.stresses.ask(positive(time, "time"), stress)
+    if len(asked.values) != 1:
         raise DataError("Give one time and one stress.")
-    return quantities.reliability(frame, levels, flat)
+    return quantities.reliability(frame, asked.stress, asked.values)
 
 
-def interior_profile(fit: Fit, time: float, stress: ArrayLike | None) -> Profile:
+def interior_profile(fit: Fit, time: float, stress: Stress) -> Profile:
     """Return the profile for R, refusing a time at which R is all but 0 or 1."""
     quantity = _reliability(fit, time, stress)
     profile = solution_of(fit).profile(quantity)
@@ -47,9 +47,7 @@ def interior_profile(fit: Fit, time: float, stress: ArrayLike | None) -> Profile
     return profile
 
 
-def signed_root(
-    fit: Fit, reliability: ArrayLike, time: float, stress: ArrayLike | None = None
-) -> Any:
+def signed_root(fit: Fit, reliability: ArrayLike, time: float, stress: Stress = None) -> Any:
     """Return the height of a t-plot at each `reliability`: equation (18) of 1994a.
 
     It is the root of twice the drop in the profile log-likelihood, negative below the estimate.
@@ -61,13 +59,13 @@ def signed_root(
     return plain(-profile.root(LogLog()(r.ravel())).reshape(r.shape))
 
 
-def profile_lambda(fit: Fit, time: float, stress: ArrayLike | None = None) -> float:
+def profile_lambda(fit: Fit, time: float, stress: Stress = None) -> float:
     """Return the Guerrero–Johnson λ that zeroes the third derivative of the profile for R."""
     return float(interior_profile(fit, time, stress).guerrero_johnson_scale()[2][0])
 
 
 def profile_skewness(
-    fit: Fit, time: float, stress: ArrayLike | None = None, scale: Scale = Identity()
+    fit: Fit, time: float, stress: Stress = None, scale: Scale = Identity()
 ) -> float:
     """Return the standardised third derivative of the profile log-likelihood of φ(R)."""
     logit, error, lam = (
@@ -78,7 +76,7 @@ def profile_skewness(
 
 
 def joint_loglik(
-    fit: Fit, reliability: ArrayLike, time: float, stress: ArrayLike | None = None, **others: Any
+    fit: Fit, reliability: ArrayLike, time: float, stress: Stress = None, **others: Any
 ) -> Any:
     """Return the log-likelihood with R at `time` in place of the intercept or scale.
 
@@ -115,7 +113,7 @@ def kass_slate(information: ArrayLike, third: ArrayLike) -> float:
     return float(trace @ cov @ trace)
 
 
-def _joint_summary(fit: Fit, time: float, stress: ArrayLike | None) -> Callable[[Scale], float]:
+def _joint_summary(fit: Fit, time: float, stress: Stress) -> Callable[[Scale], float]:
     """Differentiate once, with R on the log(−log) scale; the chain rule gives any other scale."""
     profile = interior_profile(fit, time, stress)
     names = [name for name in fit.params.index[1:] if name not in fit.fixed]
@@ -153,13 +151,13 @@ def _joint_summary(fit: Fit, time: float, stress: ArrayLike | None) -> Callable[
 
 
 def joint_skewness(
-    fit: Fit, time: float, stress: ArrayLike | None = None, scale: Scale = Identity()
+    fit: Fit, time: float, stress: Stress = None, scale: Scale = Identity()
 ) -> float:
     """Return `kass_slate` for φ(R) together with all the fit's other free parameters."""
     return _joint_summary(fit, time, stress)(scale)
 
 
-def joint_lambda(fit: Fit, time: float, stress: ArrayLike | None = None) -> float:
+def joint_lambda(fit: Fit, time: float, stress: Stress = None) -> float:
     """Return the Guerrero–Johnson λ that minimises `joint_skewness`, which is a parabola in λ."""
     summary = _joint_summary(fit, time, stress)
     below, middle, above = (summary(GuerreroJohnson(lam)) for lam in (-1, 0, 1))

@@ -6,13 +6,16 @@ import numpy as np
 from scipy import optimize
 
 from altlib._arguments import one_of, positive, probability, single, whole
-from altlib._types import Array
+from altlib._types import Array, Stress
 from altlib.errors import DataError, warn
+from altlib.inference.simulation import sampler_for
+from altlib.models._stresses import NO_VALUES
 from altlib.models.laws import Factor
 from altlib.models.model import Model, point_of
 from altlib.models.plans import Plan
+from altlib.observed.schedules import constant_levels
 
-from ._precision import allocate, large_sample_error
+from ._precision import allocate, expected_error
 
 # Each kind's shares, from the lowest level up, given a number between 0 and 1.
 KINDS = {
@@ -29,8 +32,8 @@ def optimal(
     *,
     units: int,
     stop: float,
-    stress: float,
-    highest: float,
+    stress: Stress,
+    highest: Stress,
     kind: str = "compromise",
     p: float = 0.1,
 ) -> Plan:
@@ -67,11 +70,15 @@ def optimal(
             "plans of your own with large_sample_error."
         )
     units, stop = whole(units, "units", len(shares(0.5))), single(positive(stop, "stop"), "stop")
-    use, top, p = (
-        single(stress, "stress"),
-        single(highest, "highest"),
-        single(probability(p, "p"), "p"),
-    )
+    p, point = single(probability(p, "p"), "p"), point_of(model)
+    target = form.stresses.ask(np.array(p), stress)
+    if len(target.values) != 1:
+        raise DataError("A plan is judged by one quantile. Give one p and one stress.")
+    top = single(form.stresses.ask(NO_VALUES, highest).stress, "highest")
+    # The test goes no lower than use, which for a mission profile is its mildest part.
+    levels = constant_levels(target.stress)
+    use = float(levels[point.location(levels).argmax(), 0])
+    form.doubt_units(np.array([[use], [top]]))
     _check(model, units, stop, use, top)
     ends = law.covariate(np.array([use, top]))
 
@@ -88,9 +95,9 @@ def optimal(
         return Plan(levels, units=counts, stop=stop, note=note)
 
     def error(place: float, counts: Array) -> float:
-        # Only the shares matter, and large_sample_error refuses a test too vast to simulate.
+        # Only the shares matter, and a test too vast to simulate would be refused.
         tried = counts if counts.sum() <= MANY else np.maximum(allocate(MANY, counts), 1)
-        found = large_sample_error(model, plan(place, tried), stress=use, p=p)
+        found = expected_error(sampler_for(model, plan(place, tried)), target)
         return found * np.sqrt(tried.sum() / counts.sum())
 
     def loss(place: float, counts: Array) -> float:

@@ -12,11 +12,15 @@ from altlib._engine import quantities
 from altlib._engine.frame import Rows
 from altlib._engine.maximum import climb, exists
 from altlib._engine.profile import Profile
-from altlib._types import Array, Seed
+from altlib._engine.sampling import Sampler
+from altlib._types import Array, Seed, Stress
 from altlib.errors import DataError
-from altlib.inference.simulation import analysis_frame, replicate, sampler_for
+from altlib.inference._extrapolation import check_extrapolation
+from altlib.inference.simulation import analysis_frame, planned, refit
+from altlib.models._stresses import Question
 from altlib.models.model import Model
 from altlib.models.plans import Plan
+from altlib.observed.schedules import constant_levels
 
 
 def allocate(units: int, shares: ArrayLike) -> Array:
@@ -34,9 +38,9 @@ def allocate(units: int, shares: ArrayLike) -> Array:
     return counts
 
 
-def _average_test(model: Model, plan: Plan) -> Iterator[Rows]:
+def _average_test(sampler: Sampler) -> Iterator[Rows]:
     """Fractions of units spread as the model expects. Their information is the expected one."""
-    sampler = sampler_for(model, plan)
+    plan = sampler.plan
     # The trapezium rule on the logit scale, for the tails. A schedule's jumps need a finer one.
     steps = np.linspace(-25, 25, 10_001 if sampler.paths else 251)
     nodes = special.expit(steps)
@@ -60,26 +64,38 @@ def _average_test(model: Model, plan: Plan) -> Iterator[Rows]:
         yield Rows("right", at, log_time[:, -1:], units * (1 - chance)[None])
 
 
-def large_sample_error(
-    model: Model, plan: Plan, *, stress: ArrayLike | None = None, p: float = 0.1
-) -> float:
+def large_sample_error(model: Model, plan: Plan, *, stress: Stress = None, p: float = 0.1) -> float:
     """Return the standard error of the log of quantile `p`, from the expected information."""
-    frame = analysis_frame(model, plan, None, None, None)
-    samples = frame.samples([rows for rows in _average_test(model, plan) if rows.group.size])
+    sampler = planned(model, plan)
+    return expected_error(sampler, target_of(sampler, p, stress))
+
+
+def target_of(sampler: Sampler, p: float, stress: Stress) -> Question:
+    """Return the one quantile that a plan is judged by, with the warnings that a fit would give."""
+    asked = sampler.point.form.stresses.ask(probability(p, "p"), stress)
+    if len(asked.values) != 1:
+        raise DataError("A plan is judged by one quantile. Give one p and one stress.")
+    check_extrapolation(sampler.point, constant_levels(sampler.plan.stress), asked.stress)
+    return asked
+
+
+def expected_error(sampler: Sampler, target: Question) -> float:
+    """Return `large_sample_error`, for arguments that have been checked."""
+    frame = analysis_frame(sampler)
+    samples = frame.samples([rows for rows in _average_test(sampler) if rows.group.size])
     peak = climb(frame, samples, frame.origin[None])
     if not exists(frame, peak)[0]:
         cure = "Lengthen it" + ", or add another schedule" * bool(frame.paths)
         raise DataError(f"This plan expects too few failures to estimate the model. {cure}.")
-    fraction, levels, _ = frame.form.points(probability(p, "p"), stress)
-    profile = Profile(quantities.quantile(frame, levels, fraction), samples, peak)
-    return single(profile.standard_error(), "The answer for one p and one stress")
+    profile = Profile(quantities.quantile(frame, target.stress, target.values), samples, peak)
+    return single(profile.standard_error(), "The large-sample error")
 
 
 def precision(
     model: Model,
     plan: Plan,
     *,
-    stress: ArrayLike | None = None,
+    stress: Stress = None,
     p: float = 0.1,
     level: float = 0.95,
     least_failures: int = 10,
@@ -98,12 +114,14 @@ def precision(
         ``too_few``: the chance of fewer than `least_failures`, or of no maximum.
         ``no_maximum``: the chance of that alone.
     """
-    tests = replicate(model, plan, replicates, rng=rng)
+    sampler = planned(model, plan)
+    target = target_of(sampler, p, stress)
+    tests = refit(analysis_frame(sampler), sampler, replicates, rng)
     if tests.fitted.sum() < 2:
         raise DataError("Hardly any simulated test had a maximum. Give a plan with more failures.")
-    truth = single(model.quantile(p, stress), "The answer for one p and one stress")
+    use = target.stress if model.laws else None
     with np.errstate(divide="ignore"):
-        errors = np.log(tests.quantile(p, stress) / truth).clip(-700, 700)
+        errors = np.log(tests.quantile(p, use) / model.quantile(p, use)).clip(-700, 700)
     distances = np.append(np.abs(errors), np.full(tests.no_maximum, np.inf))
     within = np.quantile(distances, 1 - sum(tails(level)), method="inverted_cdf")
     few = tests.failures < whole(least_failures, "least_failures", 0)
@@ -111,7 +129,7 @@ def precision(
         {
             "factor": np.exp(within),
             "error": errors.std(ddof=1),
-            "large_sample_error": large_sample_error(model, plan, stress=stress, p=p),
+            "large_sample_error": expected_error(sampler, target),
             "failures": tests.failures.mean(),
             "too_few": (few | ~tests.fitted).mean(),
             "no_maximum": (~tests.fitted).mean(),
@@ -124,7 +142,7 @@ def units_needed(
     plan: Plan,
     factor: float,
     *,
-    stress: ArrayLike | None = None,
+    stress: Stress = None,
     p: float = 0.1,
     level: float = 0.95,
 ) -> int:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy import special
 
 from altlib._arguments import one_of, probability, single, tails, whole
@@ -14,13 +13,16 @@ from altlib._engine.frame import Frame
 from altlib._engine.profile import Profile
 from altlib._engine.sampling import generator, refit_each
 from altlib._progress import progress
-from altlib._types import Array, Seed
+from altlib._types import Array, Seed, Stress
 from altlib.errors import DataError
 from altlib.inference.intervals import METHODS, limit
-from altlib.inference.simulation import analysis_frame, fit_batches, sampler_for
+from altlib.inference.simulation import analysis_frame, fit_batches, planned
 from altlib.models.laws import Laws
 from altlib.models.model import Model
 from altlib.models.plans import Plan, has_pivots
+from altlib.observed._stress import is_varying
+
+from ._precision import target_of
 
 __all__ = ["coverage"]
 
@@ -41,7 +43,7 @@ def coverage(
     model: Model,
     plan: Plan,
     *,
-    stress: ArrayLike | None = None,
+    stress: Stress = None,
     p: float = 0.1,
     methods: Sequence[str] | None = None,
     level: float = 0.95,
@@ -78,7 +80,8 @@ def coverage(
         ``no_maximum`` counts the rest, which give no interval. ``covered`` leaves none out: it is
         the fraction of all the tests that gave an interval with the truth inside.
     """
-    frame, stream = analysis_frame(model, plan, distribution, law, None), generator(rng)
+    sampler, stream = planned(model, plan), generator(rng)
+    frame, plan = analysis_frame(sampler, distribution, law), sampler.plan
     has_pivot = frame.form.distribution in ("weibull", "exponential")
     if methods is None:
         methods = [m for m in ALL_METHODS if has_pivot or "plug" not in m]
@@ -87,16 +90,15 @@ def coverage(
     if any("plug" in m for m in methods) and not has_pivot:
         raise DataError("The plug-in intervals need a Weibull or exponential fit. Leave them out.")
     tail, truth = tails(level)[0], 1 - single(probability(p, "p"), "p")
-    time, levels, _ = frame.form.points(
-        np.array(single(model.quantile(p, stress), "stress")), stress
-    )
-    target = quantities.reliability(frame, levels, time)
-    shared = has_pivots(plan) and not frame.free_lambda
+    use = target_of(sampler, p, stress).stress
+    time = np.atleast_1d(model.quantile(p, use if model.laws else None)).ravel()
+    target = quantities.reliability(frame, use, time)
+    shared = has_pivots(plan) and not frame.free_lambda and not is_varying(use)
     inner = max(inner_replicates, SHARED * whole(replicates, "replicates") * shared)
     if {"percentile", "calibrated"} & set(methods):
         check_replicates(inner, tail)
 
-    batches = sampler_for(model, plan).batches(replicates, stream.spawn(1)[0])
+    batches = sampler.batches(replicates, stream.spawn(1)[0])
     calibration = Calibration(plan, inner, stream.spawn(1)[0])
     bootstrap = _Percentile(plan, inner, stream, shared)
     ends: dict[str, list[Array]] = {method: [] for method in methods}

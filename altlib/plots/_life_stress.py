@@ -3,14 +3,15 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from altlib._types import Array
+from altlib._types import Array, Stress
 from altlib.errors import DataError
 from altlib.inference.fitting import Fit, solution_of
-from altlib.inference.system import System
-from altlib.models.laws import Factor
-from altlib.observed._stress import is_varying, label
+from altlib.inference.system import System, stresses_of
+from altlib.models._stresses import NO_VALUES
+from altlib.models.laws import Factor, Law
+from altlib.models.model import point_of
+from altlib.observed._stress import is_varying, label, table_of
 from altlib.observed.lifedata import levels_of
 
 from ._axes import COLOURS, MARKERS, add_labels, axes_or_new, log_ticks, stress_ticks
@@ -20,74 +21,88 @@ if TYPE_CHECKING:
 
 
 class _Axis:
-    """One stress of a fit on its law's own axis, with the others held at their use values."""
+    """One stress on its law's own axis, with the others held at their use values.
 
-    def __init__(self, fit: Fit, stress: ArrayLike | None, column: int) -> None:
-        if is_varying(fit.data.stress):
+    `modes` pairs each fit that is to be drawn with the names of its stresses. A fit by itself is
+    one such pair. `names` are all the stresses, and `use` is a row of them or None.
+    """
+
+    def __init__(
+        self, modes: list[tuple[Fit, tuple]], names: tuple, use: Array | None, column: int
+    ) -> None:
+        if any(is_varying(fit.data.stress) for fit, _ in modes):
             raise DataError("Under a schedule no unit had one stress. Use probability_plot.")
-        if column not in range(max(len(fit.laws), 1)):
+        if use is not None and (is_varying(use) or len(use) > 1):
+            raise DataError("This plot needs one constant stress. For a profile, use another plot.")
+        if column not in range(max(len(names), 1)):
             raise DataError(
-                f"column is {column!r}, but there are {len(fit.laws)} stresses. Count from 0."
+                f"column is {column!r}, but there are {len(names)} stresses. Count from 0."
             )
-        self.fit, self.column, self.marked = fit, column, stress is not None
-        data = fit.data[fit.data.count > 0]
-        self.use = solution_of(fit).one_stress(stress) if self.marked else levels_of(data).stress[0]
-        self.along, self.x = None, np.array([-1.0, 1])
-        if not fit.laws:
+        self.time_name, self.marked = modes[0][0].data.time_name, use is not None
+        self.use = {} if use is None else dict(zip(names, use[0], strict=True))
+        tested: dict[str, Array] = {}
+        laws: dict[str, Law] = {}
+        for fit, own in reversed(modes):
+            levels = levels_of(fit.data[fit.data.count > 0]).stress
+            tested.update(zip(own, levels.T, strict=False))
+            laws.update(zip(own, fit.laws, strict=True))
+        self.use = {name: levels[0] for name, levels in tested.items()} | self.use
+        self.name, self.x = names[column] if names else None, np.array([-1.0, 1])
+        self.grid = self.x
+        if self.name is None:
             return
-        self.law = fit.laws[column]
+        self.law = laws[self.name]
         if isinstance(self.law, Factor):  # a short level line for each level
             self.ticks = np.array(self.law.levels, object)
-            grid = self.ticks.repeat(3)
-            self.x = self.place(grid) + np.tile([-0.3, 0.3, np.nan], len(self.ticks))
+            self.grid = self.ticks.repeat(3)
+            self.x = self.place(self.grid) + np.tile([-0.3, 0.3, np.nan], len(self.ticks))
         else:
-            self.ticks = np.union1d(data.stress[:, column], self.use[column]).astype(float)
-            self.x = self.place(grid := np.linspace(self.ticks[0], self.ticks[-1], 40))
-        self.along = self.rows(grid)
+            self.ticks = np.union1d(tested[self.name], self.use[self.name]).astype(float)
+            self.grid = np.linspace(self.ticks[0], self.ticks[-1], 40)
+            self.x = self.place(self.grid)
 
     def place(self, values: Array) -> Array:
         if isinstance(self.law, Factor):
             return self.law.index(values).astype(float)
         return self.law.covariate(values.astype(float))
 
-    def rows(self, values: Array) -> Array:
-        table = np.tile(self.use, (len(values), 1)).astype(np.result_type(self.use, values))
-        table[:, self.column] = values
-        return table
+    def stresses(self, names: tuple, values: Array) -> Array | None:
+        """Return a table of the stresses `names`: this one at each value, and the rest at use."""
+        columns = [
+            values if name == self.name else [self.use[name]] * len(values) for name in names
+        ]
+        return table_of(np.array(columns, object).T) if names else None
 
-    def points(self, fit: Fit) -> tuple[Array, Array, Array]:
+    def points(self, fit: Fit, names: tuple) -> tuple[Array, Array, Array]:
         """Each row's place, and its two times as they would be at the other use stresses."""
         data = fit.data[fit.data.count > 0]
-        if not fit.laws:
+        if self.name is None:
             return np.zeros(len(data)), data.time, data.upper
-        values = data.stress[:, self.column]
-        factor = solution_of(fit).point.factor(data.stress, self.rows(values))
+        values, point = data.stress[:, names.index(self.name)], point_of(fit.model)
+        factor = point.factor(data.stress, np.asarray(self.stresses(names, values)))
         return self.place(values), data.time * factor, data.upper * factor
 
     def finish(self, ax: "Axes", entries: list[tuple[Any, str]]) -> "Axes":
-        data, column = self.fit.data, self.column
         ax.set_yscale("log")
         log_ticks(ax.yaxis)
-        if self.along is None:
+        if self.name is None:
             ax.set_xticks([])
-            return add_labels(ax, "one sample", data.time_name, entries)
-        name, places = data.stress_names[column], self.place(self.ticks)
+            return add_labels(ax, "one sample", self.time_name, entries)
+        x_label, y_label, places = self.name, self.time_name, self.place(self.ticks)
         stress_ticks(ax, places, self.ticks)
         ax.xaxis.set_inverted(bool(places[0] > places[-1]))
         if not isinstance(self.law, Factor):
-            name += f" ({self.law.title} axis)"
+            x_label += f" ({self.law.title} axis)"
             if self.marked:
-                line = ax.axvline(self.place(self.use[[column]])[0], color=COLOURS[1], lw=1)
-                entries.append((line, "use"))
-        held = zip(data.stress_names, self.use, strict=True)
-        others = ", ".join(f"{n} = {label(s)}" for j, (n, s) in enumerate(held) if j != column)
-        return add_labels(
-            ax, name, data.time_name + f", moved to\n{others}" * bool(others), entries
-        )
+                place = self.place(np.array([self.use[self.name]]))[0]
+                entries.append((ax.axvline(place, color=COLOURS[1], lw=1), "use"))
+        if others := [f"{n} = {label(s)}" for n, s in self.use.items() if n != self.name]:
+            y_label += f", moved to\n{', '.join(others)}"
+        return add_labels(ax, x_label, y_label, entries)
 
 
 def life_stress_plot(
-    fit: Fit | System, stress: ArrayLike | None = None, *, column: int = 0, ax: "Axes | None" = None
+    fit: Fit | System, stress: Stress = None, *, column: int = 0, ax: "Axes | None" = None
 ) -> "Axes":
     """Plot life against stress on the law's own axis, with the fitted B10, median and B90.
 
@@ -100,9 +115,11 @@ def life_stress_plot(
     """
     if isinstance(fit, System):
         return _system(fit, stress, column, ax)
-    solution_of(fit)
-    axis = _Axis(fit, stress, column)
-    ax, (x, time, upper) = axes_or_new(ax), axis.points(fit)
+    solution = solution_of(fit)
+    use = None if stress is None else solution.ask(NO_VALUES, stress).stress
+    names = solution.form.stresses.names
+    axis = _Axis([(fit, names)], names, use, column)
+    ax, (x, time, upper) = axes_or_new(ax), axis.points(fit, names)
     kinds = [
         (upper == time, time, "o", COLOURS[0], "failed"),
         ((upper > time) & (upper < np.inf), upper, "v", COLOURS[0], "failed by then"),
@@ -114,26 +131,31 @@ def life_stress_plot(
             points = ax.plot(x[rows], y[rows], marker, color=COLOURS[0], mfc=face, ms=5)
             entries.append((points[0], name))
     for p, style, name in ((0.9, ":", "B90"), (0.5, "-", "median"), (0.1, "--", "B10")):
-        life = fit.model.quantile(np.full(len(axis.x), p), axis.along)
+        life = fit.model.quantile(np.full(len(axis.x), p), axis.stresses(names, axis.grid))
         entries.append((ax.plot(axis.x, life, style, color="black", lw=1.1)[0], name))
     return axis.finish(ax, entries)
 
 
-def _system(system: System, stress: ArrayLike | None, column: int, ax: "Axes | None") -> "Axes":
-    axis = _Axis(max(system.modes.values(), key=lambda fit: len(fit.laws)), stress, column)
+def _system(system: System, stress: Stress, column: int, ax: "Axes | None") -> "Axes":
+    stresses = stresses_of(system)
+    names, own, use = stresses.all.names, stresses.names, None
+    if stress is not None:
+        tables = stresses.ask(NO_VALUES, stress)[1]
+        columns = {n: c for mode in own for n, c in zip(own[mode], tables[mode].T, strict=False)}
+        use = np.array([columns[name] for name in names if name in columns], object).T
+    axis = _Axis([(fit, own[mode]) for mode, fit in stresses.fits.items()], names, use, column)
     ax, tenth = axes_or_new(ax), np.full(len(axis.x), 0.1)
-    whole = system.quantile(tenth, axis.along, method="wald").value
+    along = {name: axis.grid if name == axis.name else axis.use[name] for name in names}
+    whole = system.quantile(tenth, along or None, method="wald").value
     entries: list[tuple[Any, str]] = [
         (ax.plot(axis.x, whole, "-", color="0.7", lw=5)[0], "system B10")
     ]
     for i, (name, fit) in enumerate(system.modes.items()):
-        colour, life = (
-            COLOURS[2 * i % 7],
-            fit.model.quantile(tenth, axis.along if fit.laws else None),
-        )
+        colour = COLOURS[2 * i % 7]
+        life = fit.model.quantile(tenth, axis.stresses(own[name], axis.grid))
         marks = ax.plot(axis.x, life, ["-", "--", "-.", ":"][i % 4], color=colour, lw=1.3)
-        if len(fit.laws) == len(axis.fit.laws):
-            x, _, upper = axis.points(fit)
+        if axis.name is None or axis.name in own[name]:
+            x, _, upper = axis.points(fit, own[name])
             failed, marker = upper < np.inf, MARKERS[i % len(MARKERS)]
             x = x + 0.015 * np.nanmax(abs(axis.x - axis.x[0])) * (i - (len(system.modes) - 1) / 2)
             marks += ax.plot(x[failed], upper[failed], marker, color=colour, mfc="none", ms=4)

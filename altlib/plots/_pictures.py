@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from altlib._arguments import expect, numbers
-from altlib._types import Array
+from altlib._types import Array, Stress
 from altlib.errors import DoubtfulResult
 from altlib.inference.checks import residuals
 from altlib.inference.fitting import Fit, solution_of
@@ -36,6 +36,8 @@ MOST_POINTS = 2000
 
 
 def _name(stress: Array) -> str:
+    if is_varying(stress):
+        return "mission profile"
     return ", ".join(map(label, stress)) or "data"
 
 
@@ -49,15 +51,10 @@ def _band(ask: Callable[..., Estimate], at: Array, stress: Array, **options: Any
 def _moved(fit: Fit, data: LifeData, stress: Array) -> LifeData:
     """The times that the fitted law says these units would have had at `stress`."""
     point = solution_of(fit).point
-    there = point.location(stress[None])
-    with np.errstate(invalid="ignore"):
-        time, upper = (
-            np.exp(point.exposure(t, data.stress) + there) for t in (data.time, data.upper)
-        )
-    return LifeData(time, upper=np.where(data.status, upper, np.inf), count=data.count)
+    return point.equivalent(data, point.location(stress[None]))
 
 
-def _groups(fit: Fit, use: ArrayLike | None) -> Iterator[tuple[Array, LifeData, str]]:
+def _groups(fit: Fit, use: Stress) -> Iterator[tuple[Array, LifeData, str]]:
     """Each level, or for a stress with many values, four bands moved to their middle level."""
     data = fit.data
     if is_varying(data.stress):
@@ -93,7 +90,7 @@ def _range(fractions: list[Array]) -> tuple[float, float]:
 
 def probability_plot(
     fit: Fit,
-    stress: ArrayLike | None = None,
+    stress: Stress = None,
     *,
     level: float = 0.95,
     method: str = "likelihood",
@@ -135,7 +132,7 @@ def probability_plot(
         "equivalent " * is_varying(fit.data.stress) + fit.data.time_name,
         paper,
         entries,
-        title=", ".join(solution.names),
+        title=", ".join(solution.form.stresses.names),
     )
 
 
@@ -158,7 +155,7 @@ def residual_plot(fit: Fit, *, ax: "Axes | None" = None) -> "Axes":
 
 def reliability_plot(
     fit: Fit,
-    stress: ArrayLike | None = None,
+    stress: Stress = None,
     *,
     time: ArrayLike | None = None,
     level: float = 0.95,
@@ -192,14 +189,17 @@ def reliability_plot(
     exact = ((data.upper == data.time) | (data.status == 0)).all()
     name = ("Kaplan–Meier" if exact else "Turnbull") + ("" if here.any() else ",\nall levels moved")
     entries = [(line, "fit"), (band, f"{100 * level:g}% band"), (steps, name)]
-    title = "\n".join(f"{n} = {label(s)}" for n, s in zip(solution.names, use, strict=False))
+    names = solution.form.stresses.names
+    title = "\n".join(f"{n} = {label(s)}" for n, s in zip(names, use, strict=False))
+    if is_varying(use):
+        title = _name(use)
     return add_labels(ax, fit.data.time_name, "reliability", entries, title=title)
 
 
 def t_plot(
     fit: Fit,
     time: float,
-    stress: ArrayLike | None = None,
+    stress: Stress = None,
     scale: Scale = Identity(),
     *,
     ax: "Axes | None" = None,

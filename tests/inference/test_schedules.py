@@ -186,7 +186,6 @@ def test_what_applies_works_and_what_does_not_says_so():
         lambda: KnownShape.from_fit(fit, 2),
         lambda: fit.quantile(0.1, STEPS),
         lambda: fit.reliability(400, STEPS, given=100),
-        lambda: altlib.Qualification(fit.data, Power(), fixed={"shape": 1, "exponent": 2}),
     ):
         with pytest.raises(DataError, match="[Ss]chedule|constant stress"):
             call()

@@ -1,0 +1,180 @@
+"""The likelihood of several competing modes at once, and the limits that it gives.
+
+θ is the modes' own θ, laid end to end. The log-likelihood is the sum of the modes' own, plus the
+terms of `readouts` for failures known only to an interval. A limit on a quantity ψ is its extreme
+over the region in which the log-likelihood is within c²/2 of its peak, for a critical value c.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from altlib._progress import progress
+from altlib._types import Array
+from altlib.errors import FitError
+
+from .frame import Frame, Samples
+from .likelihood import Derivatives, loglik
+from .maximum import LAMBDA_LIMIT
+from .newton import Peak, maximise
+from .profile import Profile, Quadratic
+from .readouts import Readouts
+
+STEP = 1e-5  # of the numerical derivatives of ψ, in standard errors
+IMPOSSIBLE = 1e8  # the drop in log-likelihood that stands for a θ outside the model
+
+
+class Joint:
+    """The log-likelihood of all the modes. `samples` are what each mode has to itself."""
+
+    def __init__(
+        self, frames: list[Frame], samples: list[Samples], readouts: Readouts | None = None
+    ) -> None:
+        self.frames, self.samples, self.readouts = frames, samples, readouts
+        ends = accumulate((len(frame.free) for frame in frames), initial=0)
+        self.slices = [slice(start, end) for start, end in pairwise(ends)]
+        self.free = np.concatenate([frame.free for frame in frames])
+
+    def allows(self, theta: Array) -> bool:
+        """Whether every σ is positive, and every free λ within its range."""
+        return all(
+            theta[own][frame.tau] > 1e-9
+            and not (frame.free_lambda and abs(theta[own][-1]) > LAMBDA_LIMIT)
+            for frame, own in zip(self.frames, self.slices, strict=True)
+        )
+
+    def loglik(self, theta: Array) -> Derivatives:
+        """Return the log-likelihood at one θ, with its derivatives in the free parameters."""
+        value, gradient, hessian = np.zeros(()), np.zeros(len(theta)), np.zeros((len(theta),) * 2)
+        if self.readouts:
+            value, gradient, hessian = self.readouts.loglik(theta, self.slices)
+        for frame, samples, own in zip(self.frames, self.samples, self.slices, strict=True):
+            part = loglik(frame, samples, theta[None, own], frame.free_lambda)
+            value = value + part[0][0] + samples.constant[0]
+            gradient[own] += part[1][0]
+            hessian[own, own] += part[2][0]
+        if not self.allows(theta):
+            value = np.array(-np.inf)
+        return value, gradient[self.free], hessian[np.ix_(self.free, self.free)]
+
+    def maximum(self, start: Array) -> Peak:
+        """Return the peak reached from one θ. Its Hessian is in the free parameters alone."""
+
+        def filled(free: Array) -> Array:
+            theta = start.copy()
+            theta[self.free] = free[0]
+            return theta
+
+        def objective(free: Array, rows: Array) -> tuple[Array, Array, Array, Array]:
+            value, gradient, hessian = self.loglik(filled(free))
+            return free.copy(), np.array([value]), gradient[None], hessian[None]
+
+        peak = maximise(objective, start[None, self.free])
+        return peak._replace(theta=filled(peak.theta)[None])
+
+
+@dataclass(frozen=True)
+class Region:
+    """A joint likelihood about its peak `theta`, with the covariance there."""
+
+    joint: Joint
+    theta: Array
+    loglik: float
+    cov: Array  # with zeros for held parameters
+
+    @np.errstate(all="ignore")  # a trial step may overflow, and is then refused
+    def extreme(self, quantity: Any, critical: float, start: Array) -> float:
+        """Return the least ψ in the region, or for a negative `critical` the greatest.
+
+        It is a local extreme, found from `start`. The search is in units of standard errors,
+        in which the region is nearly a ball. It returns NaN if it cannot reach the region.
+        """
+        free, sign = self.joint.free, np.sign(critical)
+        axes = np.zeros((free.sum(), len(free)))
+        axes[:, free] = np.linalg.cholesky(self.cov[np.ix_(free, free)]).T
+        moves = STEP * np.vstack([np.zeros(len(free)), axes, -axes])
+        quantity = quantity.take(np.zeros(len(moves), int))
+
+        def psi(x: Array) -> tuple[float, Array]:
+            values = quantity.value(self.theta + x @ axes + moves)
+            values = np.nan_to_num(sign * values.clip(*quantity.domain), nan=1e3)
+            ahead, behind = values[1:].reshape(2, -1)
+            return values[0], (ahead - behind) / (2 * STEP)
+
+        known: dict[bytes, tuple[float, Array]] = {}
+
+        def room(x: Array) -> tuple[float, Array]:
+            """How much further the log-likelihood may fall, and its gradient."""
+            if x.tobytes() not in known:
+                value, gradient, _ = self.joint.loglik(self.theta + x @ axes)
+                left = np.fmax(value - self.loglik + critical**2 / 2, -IMPOSSIBLE)
+                known[x.tobytes()] = float(left), np.nan_to_num(axes[:, free] @ gradient)
+            return known[x.tobytes()]
+
+        inside = {"type": "ineq", "fun": lambda x: room(x)[0], "jac": lambda x: room(x)[1]}
+        x = np.linalg.solve(axes[:, free].T, (start - self.theta)[free])
+        for _ in range(3):  # a search that stalls usually goes on if it is started afresh
+            scale = max(np.linalg.norm(psi(x)[1]), 1e-6)
+            result = optimize.minimize(
+                lambda x, scale=scale: tuple(part / scale for part in psi(x)),
+                x,
+                jac=True,
+                method="SLSQP",
+                constraints=inside,
+                options={"ftol": 1e-9, "maxiter": 200},
+            )
+            x = result.x
+            if result.success:
+                break
+        return sign * psi(x)[0] if room(x)[0] > -1e-4 else np.nan
+
+
+class JointProfile(Quadratic):
+    """The limits of a quantity that depends on several modes, or on one that was fitted jointly.
+
+    A well-measured mode can set the estimate while a vague one sets the limit, so there may be a
+    local extreme near each mode. The search therefore starts from each mode's own limit in turn.
+    `guides` give those starts: a mode's place, and its profile from a fit to that mode alone.
+    """
+
+    def __init__(self, region: Region, quantity: Any, guides: Sequence[tuple[int, Profile]]):
+        self.region, self.guides, rows = region, guides, len(guides[0][1].rows)
+        theta, cov = np.tile(region.theta, (rows, 1)), np.tile(region.cov, (rows, 1, 1))
+        super().__init__(quantity, theta, cov)
+
+    def _starts(self, critical: float) -> list[Array]:
+        """For each guide, every row's θ with that mode moved to its own limit."""
+        starts = []
+        for mode, guide in self.guides:
+            limit = guide.likelihood(critical, within=0.01).clip(*guide.quantity.domain)
+            there = guide.at(limit, guide.rows)
+            moved = guide.distance(there, guide.rows) < abs(critical) + 0.1
+            theta = self.theta.copy()
+            theta[moved, self.region.joint.slices[mode]] = there.theta[moved]
+            starts.append(theta)
+        return starts
+
+    def likelihood(self, critical: float) -> Array:
+        """Return the ψ at which the signed root equals `critical`, or ±inf if there is none."""
+        limit = self.estimate.copy()
+        if not critical or not self.region.cov.any():
+            return limit
+        starts, (low, high) = self._starts(critical), self.quantity.domain
+        for row in progress(self.rows):
+            quantity = self.quantity.take(np.array([row]))
+            ends = [self.region.extreme(quantity, critical, start[row]) for start in starts]
+            if np.isnan(ends).all():
+                raise FitError("The joint likelihood is too irregular here. Use method='wald'.")
+            limit[row] = np.nanmin(ends) if critical > 0 else np.nanmax(ends)
+        edge, beyond = (low, -np.inf) if critical > 0 else (high, np.inf)
+        limit[limit == edge] = beyond
+        # An estimate beyond the domain has been cut back to it, and may have its limit there too.
+        return np.fmin(limit, self.estimate) if critical > 0 else np.fmax(limit, self.estimate)
+
+    def mean_is_unbounded(self, critical: float) -> bool:
+        """The search for a limit finds an infinite mean by itself, so none is looked for first."""
+        return False

@@ -1,0 +1,68 @@
+"""Warnings about the step from the stresses of a test to the stress that is asked about."""
+
+import numpy as np
+
+from altlib._types import Array
+from altlib.errors import warn
+from altlib.models._form import Point
+from altlib.models.laws import Factor
+from altlib.observed._stress import is_varying
+from altlib.observed.missions import is_mission
+from altlib.observed.schedules import constant_levels
+
+MOST_DECADES = 5  # an acceleration factor of 1e5 turns six weeks on test into ten thousand years
+
+
+def check_extrapolation(point: Point, tested: Array, asked: Array) -> None:
+    """Warn of a stress that seems to be in another unit, or that is absurdly far from the test."""
+    there, here = _locations(point, asked), point.location(tested)
+    for law, new, old in zip(point.form.laws, constant_levels(asked).T, tested.T, strict=True):
+        if isinstance(law, Factor):
+            continue
+        new, old = new.astype(float), old.astype(float, copy=False)
+        outside = new[(new < old.min()) | (new > old.max())]
+        if outside.size and not law.doubt(old) and (doubt := law.doubt(outside)):
+            return warn(f"The stress asked about is far from those tested. {doubt}")
+    decades = max(there.max() - here.max(), here.min() - there.min()) / np.log(10)
+    if decades > MOST_DECADES:
+        warn(
+            "The stress asked about is far from those tested. The acceleration factor from the "
+            f"nearest level is about 1e{decades:.0f}, and no law can be trusted over such a range. "
+            "Check the stress and its unit, or test nearer to it."
+        )
+
+
+def check_severity(point: Point, held: Array, tested: Array, asked: Array) -> None:
+    """Warn if a law that was assumed makes every level of the test milder than use.
+
+    Each law is judged alone, since a large factor from heat can hide a wrong sign for voltage.
+    With interactions no coefficient has a meaning alone, so nothing is said.
+    """
+    form = point.form
+    if form.interactions:
+        return
+    without = np.zeros(len(held))
+    for slot in 1 + np.flatnonzero(~np.isnan(held[1:-2])):
+        (column,) = form.columns[slot - 1]
+        if isinstance(form.laws[column], Factor):
+            continue
+        alone = without.copy()
+        alone[slot] = held[slot]
+        use, test = (
+            _locations(Point(form, alone), stress) - _locations(Point(form, without), stress)
+            for stress in (asked, tested)
+        )
+        if use.min() < test.min() - 1e-9:
+            warn(
+                f"With the {list(form.slots)[slot]} assumed to be {held[slot]:g}, the test is less "
+                f"severe than use in {form.stresses.names[column]!r}: an hour of it counts as only "
+                f"{np.exp(use.min() - test.min()):.2g} of an hour in use. Check that coefficient's "
+                "sign, and the stress. A log-linear slope is negative where stress shortens life."
+            )
+
+
+def _locations(point: Point, stress: Array) -> Array:
+    """Return ln η at each stress. A schedule is judged by its harshest, as a rest uses no life."""
+    if is_varying(stress) and not is_mission(stress):
+        return point.location(constant_levels(stress)).min(keepdims=True)
+    return point.location(stress)

@@ -1,0 +1,188 @@
+"""Fit every failure mode at once, where failures were found at readouts.
+
+Each mode is first fitted by itself, with the others' failures as survivors to the middle of their
+intervals. Those rough fits give the coordinates and the start for the joint one.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from altlib._arguments import one_of
+from altlib._engine import quantities
+from altlib._engine.frame import NARROW, as_batch
+from altlib._engine.joint import Joint, JointProfile, Region
+from altlib._engine.maximum import covariance
+from altlib._engine.readouts import Found, Readouts
+from altlib._engine.series import Total
+from altlib._types import Array, Seed
+from altlib.errors import DataError, FitError
+from altlib.models._form import Form, Point
+from altlib.observed._stress import columns_of, distinct, is_varying
+from altlib.observed.lifedata import LifeData, levels_of, one_mode, with_stress
+
+from ._solution import Solution
+from .fitting import Fit, solution_of
+from .intervals import Estimate, interval
+
+METHODS = ("likelihood", "wald")
+
+
+class Mode(NamedTuple):
+    """One mode's model, and the whole test with the stresses that this mode takes."""
+
+    data: LifeData
+    form: Form
+    fixed: Mapping[str, float]
+
+
+def mode_of(data: LifeData, name: str, model: Any) -> Mode:
+    """Read a mode's model, which is a Fit or a pair of a distribution and its laws."""
+    if isinstance(model, Fit):
+        form = Form(model.distribution, model.laws, model.interactions)
+        return Mode(_own_stresses(data, name, model), form, model.fixed)
+    if not isinstance(model, tuple | list) or len(model) != 2:
+        raise DataError(
+            f"The mode {name!r} needs a distribution and its laws, such as ('weibull', law), or "
+            "else a Fit that has the model."
+        )
+    form = Form(*model)
+    if form.laws and not is_varying(data.stress) and len(form.laws) != len(data.stress_names):
+        raise DataError(
+            f"The mode {name!r} has {len(form.laws)} law(s), and the data have "
+            f"{len(data.stress_names)} stress(es). Give it a law for each, or give it a Fit made "
+            "on its own columns."
+        )
+    return Mode(data if form.laws else data.pooled(), form, {})
+
+
+def _own_stresses(data: LifeData, name: str, fit: Fit) -> LifeData:
+    """Return the test with the stresses of `fit`, found by their names or else by their rows."""
+    names = fit.data.stress_names if fit.laws else ()
+    if set(names) <= set(data.stress_names):
+        columns = [data.stress_names.index(one) for one in names]
+        whole = names == data.stress_names  # a column of schedules holds every stress
+        stress = data.stress if whole else columns_of(data.stress, columns)
+        return with_stress(data, stress, names)
+    if np.array_equal(fit.data.time, data.time):
+        return with_stress(data, fit.data.stress, names)
+    raise DataError(
+        f"The fit for {name!r} takes {names}, but the data have {data.stress_names}. Give the "
+        "stresses the same names in both, with stress_names=."
+    )
+
+
+def at_readouts(data: LifeData) -> Array:
+    """Mark the failures that are known only to an interval."""
+    return (data.status == 1) & (data.upper > data.time * (1 + NARROW)) & (data.count > 0)
+
+
+def fit_alone(name: str, mode: Mode) -> Fit:
+    """Fit one mode, with the others' failures as survivors to the middle of their intervals."""
+    data = mode.data
+    middle = np.where(data.status, (data.time + data.upper) / 2, data.time)
+    return Fit(one_mode(data, name, middle), mode.form, mode.fixed, None)
+
+
+def separate_region(solutions: list[Solution]) -> Region:
+    """Return the joint likelihood of modes that were fitted apart: the sum of their own."""
+    joint = Joint([one.frame for one in solutions], [one.samples for one in solutions])
+    theta = np.concatenate([one.peak.theta[0] for one in solutions])
+    cov = linalg.block_diag(*(covariance(one.frame, one.peak)[0] for one in solutions))
+    return Region(joint, theta, float(joint.loglik(theta)[0]), cov)
+
+
+def joint_region(data: LifeData, fits: Mapping[str, Fit]) -> Region:
+    """Return the joint likelihood about its peak, given `fit_alone` for each mode."""
+    alone = [solution_of(fit) for fit in fits.values()]
+    frames, coupled = [one.frame for one in alone], at_readouts(data)
+    found, stresses = _found(data, fits), [one.data.stress for one in alone]
+    samples = []
+    for one in alone:  # a failure at a readout is in `Readouts`, so it has no weight here
+        batch, _, _, widths = as_batch(one.data, one.form)
+        batch = [rows._replace(weight=rows.weight * ~coupled[rows.group]) for rows in batch]
+        own = one.frame.samples(batch)
+        samples.append(own._replace(constant=own.constant + widths))
+
+    theta = np.concatenate([one.peak.theta[0] for one in alone])
+    joint = Joint(frames, samples)
+    for _ in range(2):  # the nodes are placed for the rough estimate, and then for the joint one
+        points = [
+            Point(frame.form, frame.vector(theta[None, own])[0])
+            for frame, own in zip(frames, joint.slices, strict=True)
+        ]
+        joint = Joint(frames, samples, Readouts(found, frames, points, stresses))
+        peak = joint.maximum(theta)
+        theta = peak.theta[0]
+        if not peak.found[0]:
+            raise FitError(
+                "The joint likelihood has no maximum: the readouts are too few, or too far apart, "
+                "to determine every mode. Give a mode as a Fit with its shape held by fixed=."
+            )
+    cov = np.zeros((len(theta), len(theta)))
+    cov[np.ix_(joint.free, joint.free)] = np.linalg.inv(-peak.hessian[0])
+    return Region(joint, theta, float(peak.value[0]), cov)
+
+
+def _found(data: LifeData, fits: Mapping[str, Fit]) -> Found:
+    """Return the failures at readouts, with those that are alike in every way counted together."""
+    rows = np.flatnonzero(at_readouts(data))
+    mode = np.array([list(fits).index(name) for name in np.asarray(data.mode)[rows]])
+    levels = [levels_of(fit.data).place[rows] for fit in fits.values()]
+    place = distinct(np.column_stack([mode, data.time[rows], data.upper[rows], *levels])).place
+    first = np.unique(place, return_index=True)[1]
+    count, rows = np.bincount(place, data.count[rows]), rows[first]
+    return Found(rows, mode[first], data.time[rows], data.upper[rows], count)
+
+
+@dataclass(frozen=True)
+class JointSolution(Solution):
+    """One mode of a joint fit. Its own samples and peak, fitted alone, only guide the searches."""
+
+    region: Region
+    place: int  # among the modes
+
+    @property
+    def theta(self) -> Array:
+        return self.region.theta[None, self.region.joint.slices[self.place]]
+
+    def theta_covariance(self) -> Array:
+        own = self.region.joint.slices[self.place]
+        return self.region.cov[own, own]
+
+    def profile(self, quantity: quantities.Quantity) -> Any:
+        total = Total([quantity], [self.region.joint.slices[self.place]])
+        return JointProfile(self.region, total, [(self.place, super().profile(quantity))])
+
+    def loglik(self, vectors: Array) -> Array:
+        thetas = np.tile(self.region.theta, (len(vectors), 1))
+        thetas[:, self.region.joint.slices[self.place]] = self.frame.theta(vectors)
+        return np.array([self.region.joint.loglik(theta)[0] for theta in thetas])
+
+
+class JointMode(Fit):
+    """One mode of a joint fit. Its estimates, its limits and its `loglik` are the joint ones."""
+
+    def __init__(self, alone: Fit, region: Region, place: int) -> None:
+        vars(self).update(vars(alone))
+        rough = solution_of(alone)
+        self._solution = JointSolution(
+            rough.data, rough.frame, rough.samples, rough.peak, region, place
+        )
+        self.loglik = region.loglik
+        self.aic = 2 * region.joint.free.sum() - 2 * self.loglik
+
+    def _estimate(
+        self,
+        quantity: quantities.Quantity,
+        level: float,
+        side: str,
+        method: str,
+        replicates: int,
+        rng: Seed,
+    ) -> Estimate:
+        one_of(method, METHODS, "method for a mode that was fitted jointly")
+        return interval(self._solution.profile(quantity), method, level, side)
