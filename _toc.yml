@@ -38,6 +38,7 @@ parts:
       - file: chapters/running
       - file: chapters/teaching
       - file: chapters/verification
+      - file: chapters/combinations
       - file: chapters/engine
       - file: chapters/api
       - file: chapters/data

@@ -17,7 +17,7 @@ from .frame import Samples
 from .maximum import covariance, maximum
 from .newton import Peak
 from .quantities import Quantity
-from .ridge import has_slopes, ridge
+from .ridge import has_slopes, ridge, starts
 
 HOPELESS = 6  # a drop in log-likelihood that no usual interval reaches
 
@@ -85,15 +85,43 @@ class Profile(Quadratic):
             return best
         # Only a point that is higher, and not hopeless, can lead to a better maximum.
         floor = np.maximum(best.value, self.peak.value[rows] - HOPELESS)
-        if not (more := np.nonzero(self.rivals.value[rows] > floor[:, None]))[0].size:
+        place, start = self._other_starts(self.rivals.take(rows), pin, rows, floor)
+        if not place.size:
             return best
-        start = self.rivals.theta[rows][more]
-        again = maximum(frame, self.samples.take(rows[more[0]]), start, pin.take(more[0]))
+        again = maximum(frame, self.samples.take(rows[place]), start, pin.take(place))
         for i in np.argsort(again.value):
-            if again.value[i] > best.value[more[0][i]]:
+            if again.value[i] > best.value[place[i]]:
                 for field, result in zip(best, again, strict=True):
-                    field[more[0][i]] = result[i]
+                    field[place[i]] = result[i]
         return best
+
+    @np.errstate(all="ignore")
+    def _other_starts(
+        self, ridges: Peak, pin: Constraint, rows: Array, floor: Array
+    ) -> tuple[Array, Array]:
+        """Return starts along the ridges, and the place in `rows` of each.
+
+        They are the ridges' own points above `floor`, and the places where a ridge crosses the
+        constraint. Where σ is small the ridge is so narrow that a climb from anywhere else fails.
+        """
+        frame = self.frame
+        place, point = np.nonzero(ridges.value > floor[:, None])
+        own = ridges.theta[place, point]
+
+        # Slopes and gaps are in units of log life, in which a gap is nearly linear in a slope.
+        count, tau = ridges.value.shape[1], ridges.theta[..., frame.tau]
+        every = ridges.theta.reshape(-1, ridges.theta.shape[-1])
+        gaps = pin.take(np.arange(len(rows)).repeat(count)).gap(frame, every)[0]
+        gaps = gaps.reshape(-1, count) / tau
+        slopes = frame.sigma * ridges.theta[..., : frame.tau] / tau[..., None]
+        high = np.fmax(ridges.value[:, :-1], ridges.value[:, 1:]) > floor[:, None]
+        crossed, before = np.nonzero(high & (gaps[:, :-1] * gaps[:, 1:] < 0))
+        if not crossed.size:
+            return place, own
+        part = gaps[crossed, before] / (gaps[crossed, before] - gaps[crossed, before + 1])
+        between = slopes[crossed, before] + part[:, None] * np.diff(slopes, axis=1)[crossed, before]
+        crossings = starts(frame, self.samples.take(rows[crossed]), between)
+        return np.append(place, crossed), np.vstack([own, crossings])
 
     def at(self, psi: Array, rows: Array) -> Peak:
         """Return the maximum with the quantity held at `psi`."""

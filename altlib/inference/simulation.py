@@ -70,7 +70,7 @@ def simulate(model: Model, plan: Plan, *, rng: Seed = None) -> LifeData:
     time, upper = (np.array([back.get(t, t) for t in ends]) for ends in (time, upper))
     stress: Any = plan.stress[index] if model.laws else None
     if model.laws and not is_varying(plan.stress):
-        stress = dict(zip(plan.stress_names or model.stress_names, stress.T, strict=True))
+        stress = dict(zip(model.stress_names, stress.T, strict=True))
     data = LifeData(time, None, stress, upper=upper, count=count)
     order = np.lexsort((upper, time, index))
     return data[order[count[order] > 0]]
@@ -86,7 +86,7 @@ def analysis_frame(
     model, plan = sampler.point.form, sampler.plan
     laws = (model.laws, model.interactions) if law is None else (law, None)
     form = Form(distribution or model.distribution, *laws)
-    form = form.knowing(constant_levels(plan.stress), plan.stress_names or model.stresses.names)
+    form = form.knowing(constant_levels(plan.stress), model.stresses.names)
     held = form.vector({} if fixed is None else fixed, "fixed")
     groups = np.repeat(np.arange(len(plan)), 5)
     typical = sampler.log_time(groups, np.tile(-np.log([0.97, 0.75, 0.5, 0.25, 0.03]), len(plan)))

@@ -108,7 +108,7 @@ class Stresses:
         cells, place = distinct(table)
         for row, cell in enumerate(cells.flat):
             if cell.stress_names is not None:
-                cells[row, 0] = cell.with_columns(self._places(cell.stress_names))
+                cells[row, 0] = cell.with_columns(self._places(cell.stress_names), self.names)
             elif cell.stress.shape[1] != len(self.names):
                 raise DataError(
                     f"The {type(cell).__name__} has {cell.stress.shape[1]} stress(es), and the "

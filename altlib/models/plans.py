@@ -149,7 +149,7 @@ def arranged(plan: Plan, stresses: Stresses) -> Plan:
         return plan
     result = copy.copy(plan)
     result.stress = stresses.arrange(plan.stress, plan.stress_names)
-    if plan.stress_names and stresses.are_named:
+    if plan.stress_names:
         result.stress_names = stresses.names
     return result
 

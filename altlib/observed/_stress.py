@@ -33,10 +33,10 @@ class Varying(ABC):
     def timing(self) -> tuple:
         """Return what says when, or for how long, each row of stress applies."""
 
-    def with_columns(self, columns: Sequence[int]) -> Self:
-        """Return a copy with only these stresses, in this order, and known by their places."""
+    def with_columns(self, columns: Sequence[int], names: tuple[str, ...] | None = None) -> Self:
+        """Return a copy with only these stresses, in this order, and with these `names`."""
         part = copy.copy(self)
-        part.stress, part.stress_names = table_of(self.stress[:, columns]), None
+        part.stress, part.stress_names = table_of(self.stress[:, columns]), names
         vars(part).pop("_key", None)
         return part
 

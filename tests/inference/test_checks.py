@@ -93,3 +93,17 @@ def test_compare_holds_what_is_fixed():
     assert "no shape to hold" in table.loc["lognormal", "note"]
     with pytest.raises(DataError, match="Did you mean 'shape'"):
         altlib.compare(data, laws, stress=use, fixed={"shap": 2})
+
+
+@pytest.mark.parametrize("levels", [[2, 4], [2, 3, 4], np.linspace(2, 4, 60)], ids=len)
+def test_the_law_test_judges_a_held_slope(levels):
+    truth = altlib.Model("weibull", altlib.Power(), params=dict(intercept=9, exponent=4, shape=2))
+    data = altlib.simulate(truth, altlib.Plan(levels, units=60 // len(levels)), rng=1)
+    wrong, right = (
+        altlib.fit(data, "weibull", altlib.Power(), fixed={"exponent": held}) for held in (2, 4)
+    )
+    assert altlib.law_test(wrong).p_value < 1e-4 and altlib.law_test(right).p_value > 0.01
+    squared = [(0, 0)] if len(levels) > 2 else None
+    larger = altlib.fit(data, "weibull", altlib.Power(), interactions=squared)
+    found, expected = altlib.law_test(wrong), altlib.likelihood_ratio_test(wrong, larger)
+    assert (found.statistic, found.df) == (pytest.approx(expected.statistic), expected.df)

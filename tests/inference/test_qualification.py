@@ -63,6 +63,39 @@ def test_a_failure_between_inspections_counts_from_the_earlier():
     assert found.lower == approx(2 * 9168 / stats.chi2.ppf(0.9, 4))
 
 
+@given(st.floats(0.4, 5))
+def test_the_estimate_allows_for_failures_found_at_a_readout(shape):
+    data = LifeData([0, 500], upper=[500, None], count=[4, 5])
+    found = Qualification(data, fixed={"shape": shape}).reliability(500, side="two-sided")
+    assert found.lower < found.value == approx(5 / 9) and found.value < found.upper
+
+
+def test_a_test_on_a_schedule_counts_each_step_at_its_own_rate():
+    steps = LifeData([1000], [0], [altlib.Schedule([0, 400], [125, 150])], count=[10])
+    apart = LifeData([400, 600], [0, 0], [125, 150], count=[10, 10])
+    one, other = (Qualification(data, LAW, fixed=ASSUMED).mean(55) for data in (steps, apart))
+    assert one.lower == approx(other.lower)
+
+
+@pytest.mark.parametrize("law, name", [(altlib.LogLinear(), "slope"), (altlib.Power(), "exponent")])
+def test_an_assumed_law_that_makes_the_test_milder_than_use_is_doubted(law, name):
+    data = LifeData([700, 1000], [1, 0], {"Tj": 125, "Vdd": [1.4, 1.4]}, count=[1, 230])
+    right, laws = -3 if name == "slope" else 3, [Arrhenius("C"), law]
+    uses = [55, 1.1], altlib.MissionProfile([0.2, 0.8], [[85, 1.4], [40, 1.0]])
+
+    def both(value):
+        fixed = ASSUMED | {name: value}
+        return Qualification(data, laws, fixed=fixed), altlib.fit(
+            data, "weibull", laws, fixed=fixed
+        )
+
+    for use in uses:
+        for wrong, none, kind in zip(both(-right), both(0), both(right), strict=True):
+            with pytest.warns(DoubtfulResult, match=f"{name} assumed.*less severe.*'Vdd'"):
+                worst = wrong.hazard(1, use).value
+            assert worst > none.hazard(1, use).value > kind.hazard(1, use).value
+
+
 @given(st.floats(0.5, 0.9999), st.floats(0.5, 4), st.floats(0.5, 4), st.integers(0, 5))
 def test_a_demonstration_is_the_smallest_that_is_enough(target, lives, shape, failures):
     units = demonstration(target, level=0.9, lives=lives, shape=shape, failures=failures)

@@ -213,6 +213,33 @@ def test_a_law_that_is_all_but_unbounded_is_not_passed_in_silence():
         altlib.planning.large_sample_error(TRUTH, one_ramp, stress=1)
 
 
+@pytest.mark.filterwarnings("ignore::altlib.DoubtfulResult")
+@pytest.mark.parametrize("seed", [0, 4, 12, 16])
+def test_with_eight_units_the_limits_on_b10_and_on_reliability_are_one_statement(seed):
+    truth = Model("lognormal", Power(), params={"intercept": 8, "exponent": 2, "sigma": 0.5})
+    data = altlib.simulate(truth, Plan(STEPS, units=8), rng=seed)
+    fit = altlib.fit(data, "lognormal", Power())
+    b10 = fit.quantile(0.1, 1).lower
+    assert fit.reliability(b10, 1).lower == approx(0.9, abs=1e-4)
+    # With the exponent held the likelihood has one peak, so those limits can be trusted.
+    least = np.inf
+    for exponent in np.arange(-6, 2, 0.25):
+        held = altlib.fit(data, "lognormal", Power(), fixed={"exponent": exponent})
+        if (left := DROP - (fit.loglik - held.loglik)) > 0:
+            level = stats.norm.cdf(np.sqrt(2 * left))
+            least = min(least, held.quantile(0.1, 1, level=level, side="lower").lower)
+    assert 0.8 * least < b10 <= least * 1.001
+
+
+def test_the_residuals_of_a_ramp_with_survivors():
+    data = altlib.simulate(TRUTH, Plan(RAMPS, units=20, stop=[300, 900]), rng=1)
+    fit = altlib.fit(data, "weibull", Power())
+    rows = zip(data.stress[:, 0], data.time, strict=True)
+    found = altlib.residuals(fit)
+    assert found.time == approx([exposure(ramp, time, fit.params) for ramp, time in rows])
+    assert 0 < found.failures == data.failures < data.units
+
+
 def fitted(times, schedule, law=None, **more):
     return altlib.fit(LifeData(times, **more), "weibull", law or Power(), schedule=schedule)
 
