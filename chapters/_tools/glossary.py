@@ -30,7 +30,7 @@ PATTERNS = {
     "plug-in": r"plug-in|plugging in",
     "prior": r"priors?(?! to)",
     "producer's risk": r"producer.s risk",
-    "profile likelihood": r"profile(?: log-likelihood| likelihood)?",
+    "profile likelihood": r"profile (?:log-)?likelihood",
     "reparametrization": r"(?:re)?parametrizations?",
     "scale": r"(?<!log )(?<!logarithmic )scales?",
     "size and power": r"^(?:size|power)$",
