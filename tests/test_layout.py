@@ -11,7 +11,7 @@ import altlib
 PACKAGE = ROOT / "altlib"
 # A folder may import only those before it, and the loose files at the top.
 LAYERS = ["observed", "models", "_engine", "inference", "planning", "papers", "plots", "book"]
-OTHERS = {"_replace", "_getframe", "_repr_html_"}  # public names of other libraries
+OTHERS = {"_asdict", "_replace", "_getframe", "_repr_html_"}  # public names of other libraries
 
 
 def nodes(folder, kind):

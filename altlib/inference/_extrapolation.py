@@ -52,11 +52,14 @@ def check_severity(point: Point, held: Array, tested: Array, asked: Array) -> No
             _locations(Point(form, alone), stress) - _locations(Point(form, without), stress)
             for stress in (asked, tested)
         )
-        if use.min() < test.min() - 1e-9:
+        # A leg at the use stress is as severe as use under either sign, so it excuses nothing.
+        reversed_law = tested[test.argmax(), column] > tested[test.argmin(), column]
+        judged = test.max() if reversed_law and use.min() < test.min() + 1e-9 else test.min()
+        if use.min() < judged - 1e-9:
             warn(
                 f"With the {list(form.slots)[slot]} assumed to be {held[slot]:g}, the test is less "
                 f"severe than use in {form.stresses.names[column]!r}: an hour of it counts as only "
-                f"{np.exp(use.min() - test.min()):.2g} of an hour in use. Check that coefficient's "
+                f"{np.exp(use.min() - judged):.2g} of an hour in use. Check that coefficient's "
                 "sign, and the stress. A log-linear slope is negative where stress shortens life."
             )
 

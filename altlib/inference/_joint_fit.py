@@ -21,6 +21,8 @@ from altlib._engine.series import Total
 from altlib._types import Array, Seed
 from altlib.errors import DataError, FitError
 from altlib.models._form import Form, Point
+from altlib.models._observed_plan import observed_plan
+from altlib.models._stresses import Stresses
 from altlib.observed._stress import columns_of, distinct, is_varying
 from altlib.observed.lifedata import LifeData, levels_of, one_mode, with_stress
 
@@ -29,6 +31,10 @@ from .fitting import Fit, solution_of
 from .intervals import Estimate, interval
 
 METHODS = ("likelihood", "wald")
+AS_A_FIT = (
+    "To hold a parameter in System.fit, give that mode as altlib.fit(data.for_mode(name), ..., "
+    "fixed=...). Only its model is used, so ignore its warning about intervals."
+)
 
 
 class Mode(NamedTuple):
@@ -60,15 +66,17 @@ def mode_of(data: LifeData, name: str, model: Any) -> Mode:
 
 
 def _own_stresses(data: LifeData, name: str, fit: Fit) -> LifeData:
-    """Return the test with the stresses of `fit`, found by their names or else by their rows."""
-    names = fit.data.stress_names if fit.laws else ()
+    """Return the test with the stresses of `fit`: its own if it has the same rows, or by name."""
+    names, own = fit.data.stress_names if fit.laws else (), fit.data
+    rows = [data.time, np.where(data.mode == name, data.upper, np.inf), data.count]
+    if np.array_equal([own.time, own.upper, own.count], rows):
+        return with_stress(data, own.stress[:, : len(names)], names)
+    if is_varying(data.stress) and names:  # one column of schedules holds every stress
+        stresses = Stresses(fit.model.stress_names)
+        return with_stress(data, stresses.arrange(data.stress), data.stress_names)
     if set(names) <= set(data.stress_names):
         columns = [data.stress_names.index(one) for one in names]
-        whole = names == data.stress_names  # a column of schedules holds every stress
-        stress = data.stress if whole else columns_of(data.stress, columns)
-        return with_stress(data, stress, names)
-    if np.array_equal(fit.data.time, data.time):
-        return with_stress(data, fit.data.stress, names)
+        return with_stress(data, columns_of(data.stress, columns), names)
     raise DataError(
         f"The fit for {name!r} takes {names}, but the data have {data.stress_names}. Give the "
         "stresses the same names in both, with stress_names=."
@@ -84,7 +92,10 @@ def fit_alone(name: str, mode: Mode) -> Fit:
     """Fit one mode, with the others' failures as survivors to the middle of their intervals."""
     data = mode.data
     middle = np.where(data.status, (data.time + data.upper) / 2, data.time)
-    return Fit(one_mode(data, name, middle), mode.form, mode.fixed, None)
+    try:
+        return Fit(one_mode(data, name, middle), mode.form, mode.fixed, None)
+    except FitError as error:
+        raise FitError(f"{error} {AS_A_FIT}") from None
 
 
 def separate_region(solutions: list[Solution]) -> Region:
@@ -120,7 +131,7 @@ def joint_region(data: LifeData, fits: Mapping[str, Fit]) -> Region:
         if not peak.found[0]:
             raise FitError(
                 "The joint likelihood has no maximum: the readouts are too few, or too far apart, "
-                "to determine every mode. Give a mode as a Fit with its shape held by fixed=."
+                f"to determine every mode. Hold a shape. {AS_A_FIT}"
             )
     cov = np.zeros((len(theta), len(theta)))
     cov[np.ix_(joint.free, joint.free)] = np.linalg.inv(-peak.hessian[0])
@@ -166,12 +177,15 @@ class JointSolution(Solution):
 class JointMode(Fit):
     """One mode of a joint fit. Its estimates, its limits and its `loglik` are the joint ones."""
 
-    def __init__(self, alone: Fit, region: Region, place: int) -> None:
+    def __init__(self, test: LifeData, alone: Fit, region: Region, place: int) -> None:
         vars(self).update(vars(alone))
         rough = solution_of(alone)
         self._solution = JointSolution(
             rough.data, rough.frame, rough.samples, rough.peak, region, place
         )
+        test = with_stress(test, rough.data.stress, rough.data.stress_names)
+        self.data = one_mode(test, str(alone.data.only_mode), test.time, joint=True)
+        self._stated_plan = observed_plan(test)
         self.loglik = region.loglik
         self.aic = 2 * region.joint.free.sum() - 2 * self.loglik
 

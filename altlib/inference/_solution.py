@@ -22,7 +22,7 @@ from altlib.models._form import Form, Point
 from altlib.models._stresses import NO_VALUES, Question, Stresses
 from altlib.models.laws import Factor
 from altlib.observed._stress import is_varying, table_of
-from altlib.observed.lifedata import LifeData, levels_of, with_stress
+from altlib.observed.lifedata import LifeData, doubt_fitting_alone, levels_of, with_stress
 from altlib.observed.schedules import as_column, constant_levels
 
 from ._diagnosis import best_start
@@ -55,6 +55,7 @@ class Problem:
 
 def match(data: LifeData, form: Form) -> tuple[LifeData, Form]:
     """Return the data and the form, each as the other needs it, and warn of a wrong unit."""
+    doubt_fitting_alone(data)
     lawless = not form.laws and data.stress_names and not is_varying(data.stress)
     if lawless and len(levels_of(data).stress) == 1:
         return data.pooled(), form  # one level is one sample
@@ -63,6 +64,8 @@ def match(data: LifeData, form: Form) -> tuple[LifeData, Form]:
         names = next((one.stress_names for one in data.stress[:, 0] if one.stress_names), None)
         if names:
             data = with_stress(data, Stresses(names).arrange(data.stress, None), data.stress_names)
+        elif len(form.laws) == 1 and data.stress_names != ("schedule",):
+            names = data.stress_names
     stress = constant_levels(data.stress)
     form = form.knowing(stress, names)
     if is_varying(data.stress):

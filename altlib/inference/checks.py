@@ -116,7 +116,7 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit | str) -> RatioTest:
     >>> altlib.likelihood_ratio_test(*fits)
     χ² = 0.30 on 1 df, p = 0.58.
     """
-    expect(smaller, Fit, "smaller")
+    solution_of(smaller, "smaller")
     if isinstance(larger, str):
         problem = pose(smaller.data, Form(larger, smaller.laws, smaller.interactions), None)
         outer, free = problem.frame, len(problem.form.slots)

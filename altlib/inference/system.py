@@ -120,7 +120,7 @@ class System:
         if len(fits) == 1 or not _joint_fit.at_readouts(data).any():
             return cls(fits)
         region = _joint_fit.joint_region(data, fits)
-        return cls({name: JointMode(fits[name], region, i) for i, name in enumerate(fits)})
+        return cls({name: JointMode(data, fits[name], region, i) for i, name in enumerate(fits)})
 
     def without(self, *names: str) -> "System":
         """Return the system as it would be if these modes were cured, and nothing else changed."""

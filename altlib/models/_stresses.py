@@ -86,7 +86,12 @@ class Stresses:
         # Under one law a Series is several stresses to ask about, unless it names that one.
         if isinstance(stress, pd.Series) and (len(self.names) > 1 or self.names[0] in stress):
             return split_names(stress.to_dict()) if stress.index.is_unique else (None, stress)
-        return split_names(stress)
+        names, values = split_names(stress)
+        grid = isinstance(stress, pd.DataFrame) and names and len(names) > len(self.names) == 1
+        if grid and self.names[0] not in stress:
+            warn(f"No column is called {self.names[0]!r}, so every cell is taken as that stress.")
+            return None, values
+        return names, values
 
     def _cells(self, stress: Any) -> Array:
         """Return stresses of any shape, with the laws along the last axis."""
@@ -139,7 +144,11 @@ class Stresses:
         order = [next(rest) if j is None else j for j in matched]
         if self.are_named or len(given) > 1:
             taken = [f"{given[j]!r} as {name!r}" for j, name in zip(order, self.names, strict=True)]
-            cure = "Use the data's names" if self.are_named else "Name them with stress_names="
+            cure = (
+                "Use the data's names"
+                if self.are_named
+                else "Name them with stress_names=, or in each Schedule"
+            )
             warn(
                 f"The model's stresses are called {_listed(self.names)}, so it took "
                 f"{' and '.join(taken)}. {cure}, to be sure of the order."

@@ -76,14 +76,23 @@ def default_names(columns: int) -> tuple[str, ...]:
     return ("stress",) if columns == 1 else tuple(f"stress {i + 1}" for i in range(columns))
 
 
+def _is_named_row(row: Any) -> bool:
+    return isinstance(row, Mapping | pd.Series) or hasattr(row, "_asdict")
+
+
 def split_names(stress: Any) -> tuple[tuple[str, ...] | None, Any]:
-    """Return the names in a dict, a list of dicts or a DataFrame, and its values.
+    """Return the names in a dict, a list of named rows or a DataFrame, and its values.
 
     The values have a stress for each name along their last axis. Anything else has no names, and
     nor has a table whose columns are merely numbered.
     """
-    if isinstance(stress, list | tuple) and stress and isinstance(stress[0], Mapping):
-        stress = pd.DataFrame(list(stress))
+    if isinstance(stress, list | tuple) and stress and _is_named_row(stress[0]):
+        if not all(map(_is_named_row, stress)):
+            raise DataError("Give every row of stress by name, or none of them.")
+        rows = [row._asdict() if hasattr(row, "_asdict") else dict(row) for row in stress]
+        stress = pd.DataFrame(rows)
+    elif _is_named_row(stress) and isinstance(stress, tuple):
+        stress = stress._asdict()  # type: ignore[attr-defined]
     if isinstance(stress, pd.DataFrame):
         keys, values = list(stress), stress.to_numpy()
     elif isinstance(stress, Mapping):

@@ -18,6 +18,12 @@ from .schedules import tested_table
 
 __all__ = ["LifeData"]
 
+DOES_NOT_SPLIT = (
+    "Some failures from modes other than {!r} are known only to an interval, so the likelihood "
+    "does not split by mode. Counting them as survivors to its start biases the fit, and usually "
+    "overstates life in use. Use altlib.System.fit."
+)
+
 
 class LifeData:
     """The units of a life test: when each failed, or how long it had run.
@@ -82,6 +88,7 @@ class LifeData:
         require(good, self.time, "time", "Give each unit's age, a finite number above zero.")
         self.mode = None if mode is None else modes_of(mode, len(self))
         self.only_mode: str | None = None
+        self._of_a_joint_fit = False
         if self.mode is not None and status is None and upper is None:
             status = self.mode != ""
             if unclear := sorted(name for name in set(self.mode) if name.casefold() in NO_MODE):
@@ -119,6 +126,11 @@ class LifeData:
         self.stress_names = self._summary_names
         if stress_names is None and own_names and len(set(own_names)) == len(own_names):
             self.stress_names = own_names
+        elif own_names and own_names != self.stress_names and {*own_names} == {*self.stress_names}:
+            warn(
+                f"stress_names renames the columns {own_names} as {self.stress_names}, and does "
+                "not reorder them. Leave it out, to keep the table's own names."
+            )
         for array in (self.time, self.upper, self.count, self.stress):
             array.flags.writeable = False
 
@@ -162,6 +174,7 @@ class LifeData:
         part.mode = None if self.mode is None else self.mode[index]
         part.time_name, part.stress_names = self.time_name, self.stress_names
         part.only_mode, part._summary_names = self.only_mode, self._summary_names
+        part._of_a_joint_fit = self._of_a_joint_fit
         return part
 
     def pooled(self) -> "LifeData":
@@ -183,11 +196,7 @@ class LifeData:
             raise DataError(f"No failure has a mode, {name!r} or any other. Give them with mode=.")
         other = (self.mode != one_of(label(name), self.modes, "mode")) & (self.mode != "")
         if (self.upper > self.time)[other & (self.count > 0)].any():
-            warn(
-                f"Some failures from modes other than {name!r} are known only to an interval, so "
-                "the likelihood does not split by mode. Counting them as survivors to its start "
-                "biases the fit, and usually overstates life in use. Use altlib.System.fit."
-            )
+            warn(DOES_NOT_SPLIT.format(label(name)))
         return one_mode(self, label(name), self.time)
 
     @property
@@ -274,13 +283,19 @@ class LifeData:
         return self._text().to_html(index=False, max_rows=30, border=0, classes="tex2jax_ignore")
 
 
-def one_mode(data: LifeData, name: str, until: Array) -> LifeData:
+def one_mode(data: LifeData, name: str, until: Array, joint: bool = False) -> LifeData:
     """Return the test with the failures from other modes as survivors, to the times `until`."""
     other, part = (data.mode != name) & (data.mode != ""), data[:]
     part.time, part.upper = np.where(other, until, data.time), np.where(other, np.inf, data.upper)
     part.time.flags.writeable = part.upper.flags.writeable = False
-    part.mode, part.only_mode = None, name
+    part.mode, part.only_mode, part._of_a_joint_fit = None, name, joint
     return part
+
+
+def doubt_fitting_alone(data: LifeData) -> None:
+    """Warn if these are the data of one mode in a joint fit, which must not be fitted alone."""
+    if data._of_a_joint_fit:
+        warn(DOES_NOT_SPLIT.format(data.only_mode))
 
 
 def with_stress(data: LifeData, stress: Array, names: tuple[str, ...]) -> LifeData:

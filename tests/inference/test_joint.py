@@ -137,6 +137,31 @@ def test_every_limit_of_a_mode_is_from_the_joint_likelihood():
     assert line.get_ydata()[0] == approx(alone[0])
 
 
+def test_a_fit_brings_its_own_column_though_neither_has_a_name():
+    heat, volts = (
+        LifeData(
+            READOUTS.time,
+            None,
+            stress,
+            upper=READOUTS.upper,
+            count=READOUTS.count,
+            mode=READOUTS.mode,
+        )
+        for stress in (READOUTS.stress, 300 - READOUTS.stress)
+    )
+    with pytest.warns(DoubtfulResult):
+        oxide = altlib.fit(volts.for_mode("oxide"), "weibull", Power())
+    system = System.fit(heat, {"bond": ("weibull", LAW), "oxide": oxide})
+    assert system.modes["oxide"].params["exponent"] < -5
+
+
+def test_a_mode_keeps_the_tests_own_times_and_plan():
+    bond = SYSTEM.modes["bond"]
+    assert bond.data.failures == 42 and bond.plan.inspections[0].tolist() == [168, 500, 1000]
+    with pytest.warns(DoubtfulResult, match="does not split"):
+        altlib.fit(bond.data, "weibull", LAW)
+
+
 def test_what_would_use_a_separate_likelihood_is_refused():
     bond = SYSTEM.modes["bond"]
     for call in (

@@ -79,9 +79,9 @@ def test_a_test_on_a_schedule_counts_each_step_at_its_own_rate():
 
 @pytest.mark.parametrize("law, name", [(altlib.LogLinear(), "slope"), (altlib.Power(), "exponent")])
 def test_an_assumed_law_that_makes_the_test_milder_than_use_is_doubted(law, name):
-    data = LifeData([700, 1000], [1, 0], {"Tj": 125, "Vdd": [1.4, 1.4]}, count=[1, 230])
+    data = LifeData([700, 1000], [1, 0], {"Tj": 125, "Vdd": [1.1, 1.4]}, count=[1, 230])
     right, laws = -3 if name == "slope" else 3, [Arrhenius("C"), law]
-    uses = [55, 1.1], altlib.MissionProfile([0.2, 0.8], [[85, 1.4], [40, 1.0]])
+    uses = [55, 1.1], altlib.MissionProfile([0.2, 0.8], [[85, 1.1], [40, 1.0]])
 
     def both(value):
         fixed = ASSUMED | {name: value}

@@ -42,6 +42,15 @@ def test_known_answers():
     )
 
 
+def test_rows_keep_their_names_in_a_list():
+    table = pd.DataFrame({"Volts": 80, "Temp": [85, 40]})
+    for rows in ([table.loc[0], table.loc[1]], list(table.itertuples(index=False))):
+        assert FIT.model.mean(rows) == approx(FIT.model.mean([[85, 80], [40, 80]]))
+        assert FIT.model.mean(MissionProfile([0.2, 0.8], rows)) == FIT.model.mean(PROFILE)
+    with pytest.warns(DoubtfulResult, match="does not reorder"):
+        LifeData([1, 2], stress=table, stress_names=["Temp", "Volts"])
+
+
 def test_the_habits_of_earlier_releases_survive():
     assert FIT.data.stress_names == ("Temp", "Volts") and "Temp Volts" in repr(FIT.data)
     row = FIT.data.summary().reset_index().iloc[0]
@@ -49,6 +58,8 @@ def test_the_habits_of_earlier_releases_survive():
     assert FIT.model.mean(row[["stress 2", "stress 1"]]) == FIT.model.mean([85, 100])
     motors = altlib.fit(altlib.datasets.load("motors"), "weibull", Arrhenius("C")).model
     assert motors.mean(pd.Series({"lab": 150, "field": 130})) == approx(motors.mean([150, 130]))
+    with pytest.warns(DoubtfulResult, match="every cell"):
+        assert motors.mean(pd.DataFrame({"low": [130, 140], "high": [150, 160]})).shape == (2, 2)
 
 
 def test_a_name_that_is_not_the_datas_is_never_passed_in_silence():
