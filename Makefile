@@ -5,7 +5,7 @@ READY := .venv/.installed
 # Chapters and tests run two at a time, so more threads would only get in each other's way.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book test lint outputs check students assignments pins
+.PHONY: book test lint outputs seeds check students assignments pins
 
 book: $(READY)  ## Rerun every chapter, and write _build/html/index.html
 	$(BIN)/jupyter-book build . -W --keep-going --all
@@ -20,6 +20,10 @@ lint: $(READY)
 
 outputs: $(READY)  ## Rerun the notebooks and store their outputs; ONLY="primer planning" picks some
 	$(BIN)/python chapters/_tools/rerun.py $(ONLY)
+
+SHIFTS ?= 1 2 3
+seeds: $(READY)  ## Rerun the notebooks with every seed shifted, and fail on a broken claim; slow
+	$(BIN)/python chapters/_tools/seeds.py "$(SHIFTS)" $(ONLY)
 
 check: $(READY)  ## Rerun one paper's chapter and print its verdicts: PAPER=fan-chen
 	@$(BIN)/python chapters/_tools/check.py "$$PAPER"

@@ -26,6 +26,7 @@ class Life:
     base: Array
     standard: Pin  # its u holds −x, and a last column that `pin` fills
     domain = (-690.0, 690.0)
+    normal_on = "log life"  # what a Wald interval takes to be normal
 
     def __len__(self) -> int:
         return len(self.base)
@@ -57,6 +58,7 @@ class Coefficient(Life):
 
     origin: float
     unit: float
+    normal_on = ""
 
     def natural(self, psi: Array) -> Array:
         return self.origin + self.unit * psi
@@ -86,6 +88,7 @@ class Reliability:
     frame: Frame
     u: Array
     domain = (-6.5, 37.0)  # beyond these, R is 0 or 1 to the last digit
+    normal_on = "log(−log R)"
 
     def __len__(self) -> int:
         return len(self.u)
@@ -139,6 +142,7 @@ class Conditional(Hazard):
     """ψ = −ln(−ln R), for a unit that has already reached some age."""
 
     domain, sign = Reliability.domain, -1
+    normal_on = Reliability.normal_on
 
     def natural(self, psi: Array) -> Array:
         return Reliability.natural(psi)

@@ -29,6 +29,10 @@ class Total:
     def domain(self) -> tuple[float, float]:
         return self.parts[0].domain
 
+    @property
+    def normal_on(self) -> str:
+        return getattr(self.parts[0], "normal_on", "")
+
     def natural(self, psi: Array) -> Array:
         return self.parts[0].natural(psi)
 

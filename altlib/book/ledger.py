@@ -24,7 +24,8 @@ VERDICTS = (
     "unpublished",
     "illegible",
 )
-STANDARD_ERRORS = 4  # allowed between two simulations of equal size, in errors of their difference
+STANDARD_ERRORS = 4  # of Monte Carlo error, allowed before two simulations are said to differ
+NEAR = 3  # a gap of more standard errors than this, of the paper's own, is near that line
 DRIFT = 1e-5  # how far a recorded value may move, as a fraction of itself or of the last digit
 SMALL = 0.01  # the largest relative gap, beyond four last digits, that rounding may explain
 CENTRAL = 0.99  # the share of resimulations that an unpublished sample's figure must lie among
@@ -36,7 +37,10 @@ class LedgerError(AssertionError):
 
 @dataclass(frozen=True)
 class Entry:
-    """One computed number beside the printed one. It displays with the printed digits."""
+    """One computed number beside the printed one. It displays with the printed digits.
+
+    `near_line` marks a simulated figure that agrees, but only just.
+    """
 
     item: str
     printed: str
@@ -44,6 +48,7 @@ class Entry:
     verdict: str
     note: str
     where: str
+    near_line: bool = False
 
     def __str__(self) -> str:
         digits = 3 if self.verdict == "illegible" else len(self.printed.partition(".")[2])
@@ -59,17 +64,26 @@ class Entry:
         return f'<span class="compared">{self} {printed}</span>'
 
 
+def _unit(printed: str) -> float:
+    """Return one in the last printed digit."""
+    return 10.0 ** -len(printed.partition(".")[2])
+
+
 def _fault(
     row: dict[str, str],
     value: float,
     error: float,
+    paper_error: float | None,
     retraced: ArrayLike | None,
     among: ArrayLike | None,
 ) -> str | None:
     """Return why the row's verdict does not hold for `value`, or None if it does."""
     printed, verdict = float(row["printed"]), row["verdict"]
-    unit = 10.0 ** -len(row["printed"].partition(".")[2])
-    half, noise = unit / 2 * (1 + 1e-9), STANDARD_ERRORS * np.sqrt(2) * error
+    unit = _unit(row["printed"])
+    half, drift = unit / 2 * (1 + 1e-9), STANDARD_ERRORS * np.sqrt(2) * error
+    # Our error is added in full, so that a gap which the paper's own error explains still passes
+    # when our seed is unlucky, and no erratum can be owed to that seed.
+    noise = drift if paper_error is None else STANDARD_ERRORS * (paper_error + error)
     gap = abs(value - printed)
     ways = np.asarray(printed if retraced is None else retraced)
     traced = ways.min() - half <= printed <= ways.max() + half
@@ -100,7 +114,7 @@ def _fault(
         if not traced:
             return f"retracing the paper's steps gives {ways}"
     if not abs(value - float(row["recorded"])) <= max(
-        DRIFT * abs(value), 100 * DRIFT * unit, noise
+        DRIFT * abs(value), 100 * DRIFT * unit, drift
     ):
         return f"our value has moved from the recorded {row['recorded']}"
     return None
@@ -141,22 +155,26 @@ class Ledger:
         value: float,
         *,
         error: float = 0.0,
+        paper_error: float | None = None,
         retraced: ArrayLike | None = None,
         among: ArrayLike | None = None,
     ) -> Entry:
         """Check the item's verdict against `value`, and keep the result.
 
-        `error` is a simulated value's standard error. `retraced` is what the paper's rounded
+        `error` is a simulated value's standard error, and `paper_error` that of the paper's own
+        simulation, if it was not of the same size. `retraced` is what the paper's rounded
         inputs give, or a range of such values. `among` holds resimulations of the value.
         """
         printed, row = self.printed(item), self.rows[item]
-        if fault := _fault(row, float(value), float(error), retraced, among):
+        if fault := _fault(row, float(value), float(error), paper_error, retraced, among):
             raise LedgerError(
                 f"{self.source}, {item}: computed {value:.8g} against the printed {printed:g}. "
                 f"The verdict {row['verdict']!r} does not hold: {fault}."
             )
         texts = row["verdict"], row["note"], row["where"]
-        self.entries[item] = Entry(item, row["printed"], float(value), *texts)
+        beyond = abs(value - printed) - _unit(row["printed"]) / 2
+        near = row["verdict"] == "simulation" and beyond > NEAR * (paper_error or error)
+        self.entries[item] = Entry(item, row["printed"], float(value), *texts, bool(near))
         return self.entries[item]
 
     def limits(

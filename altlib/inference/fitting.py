@@ -99,8 +99,9 @@ class Fit:
     level, side
         The confidence level, and ``"two-sided"``, ``"lower"`` or ``"upper"``.
     method
-        ``"likelihood"`` for the profile likelihood. ``"wald"`` for the normal approximation, to
-        the log of a positive quantity or the log(−log) of a reliability. ``"guerrero-johnson"``,
+        ``"likelihood"`` for the profile likelihood. ``"wald"`` for the normal approximation: the
+        Wald interval on log life for a quantile or a mean, on log(−log R) for a reliability, and
+        on the logarithm of any other positive quantity. ``"guerrero-johnson"``,
         for reliability only. ``"calibrated"`` to simulate the likelihood root's critical values.
     replicates, rng
         For ``"calibrated"``: the size of each simulation of `plan`, and its seed.

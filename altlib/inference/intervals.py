@@ -47,6 +47,7 @@ class Estimate:
     replicates: int | None = None
     no_maximum: int | None = None
     _labels: tuple[tuple[str, Array], ...] = field(default=(), kw_only=True)
+    _normal_on: str = field(default="", kw_only=True)  # which of the Wald intervals this is
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each question, labelled by the time, fraction or stress asked about."""
@@ -71,6 +72,8 @@ class Estimate:
     def _title(self) -> str:
         kind = "interval" if self.side == "two-sided" else f"{self.side} bound"
         text = f"{100 * self.level:g}% {_named(self.method)} {kind}"
+        if self._normal_on:
+            text += f", on {self._normal_on}"
         if self.replicates is not None:
             text += f", {self.replicates} replicates, {self.no_maximum} with no maximum"
         return text
@@ -175,7 +178,8 @@ def interval(
     for name, tail, ends, edge in (("lower", below, lower, bottom), ("upper", above, upper, top)):
         if tail and np.any((ends == edge) & plainly_inside):
             warn(f"The {_named(method)} interval does not close: its {name} limit is {edge:g}.")
-    result = Estimate(value, lower, upper, level, method, side)
+    normal_on = getattr(profile.quantity, "normal_on", "") if method == "wald" else ""
+    result = Estimate(value, lower, upper, level, method, side, _normal_on=normal_on)
     if calibration is None:
         return result
     if calibration.no_maximum > calibration.replicates / 2:

@@ -36,6 +36,7 @@ ALL_METHODS = (
     "percentile",
     "calibrated",
 )
+ON_REQUEST = ("wald-life",)  # not in the default table, whose rows programs rely on
 SHARED = 5  # under Type II, one inner simulation this many times the outer serves every test
 
 
@@ -60,11 +61,14 @@ def coverage(
     Parameters
     ----------
     methods
-        Those of `Fit.reliability`, and four that it does not offer. ``"wald-r"`` is the normal
-        approximation on R itself. ``"plug-in"`` is the χ² interval with the shape and the law
-        taken as known, and ``"plug-in-bayes"`` is Rodrigues's posterior, which takes the same;
-        both need a Weibull or exponential fit. ``"percentile"`` is the parametric bootstrap
-        as it is usually done, from the refits that have a maximum. The default is all that apply.
+        Those of `Fit.reliability`, where ``"wald"`` is the Wald interval on log(−log R), and five
+        more. ``"wald-r"`` is the Wald interval on R itself. ``"wald-life"`` is the Wald interval
+        on log life, which `Fit.quantile` gives for ``"wald"``: it misses when its limits on the
+        quantile `p` do. ``"plug-in"`` is the χ² interval with the shape and the law taken as
+        known, and ``"plug-in-bayes"`` is Rodrigues's posterior, which takes the same; both need a
+        Weibull or exponential fit. ``"percentile"`` is the parametric bootstrap as it is usually
+        done, from the refits that have a maximum. The default is all that apply but
+        ``"wald-life"``.
     inner_replicates
         The size of each test's own simulation, for ``"percentile"`` and ``"calibrated"``. Under
         Type II that simulation is the same for every test, so one larger one is shared.
@@ -86,13 +90,14 @@ def coverage(
     if methods is None:
         methods = [m for m in ALL_METHODS if has_pivot or "plug" not in m]
     names = dict.fromkeys([methods] if isinstance(methods, str) else methods)
-    methods = [one_of(name, ALL_METHODS, "method") for name in names]
+    methods = [one_of(name, ALL_METHODS + ON_REQUEST, "method") for name in names]
     if any("plug" in m for m in methods) and not has_pivot:
         raise DataError("The plug-in intervals need a Weibull or exponential fit. Leave them out.")
     tail, truth = tails(level)[0], 1 - single(probability(p, "p"), "p")
     use = target_of(sampler, p, stress).stress
     time = np.atleast_1d(model.quantile(p, use if model.laws else None)).ravel()
     target = quantities.reliability(frame, use, time)
+    life = quantities.quantile(frame, use, np.array([1 - truth]))
     shared = has_pivots(plan) and not frame.free_lambda and not is_varying(use)
     inner = max(inner_replicates, SHARED * whole(replicates, "replicates") * shared)
     if {"percentile", "calibrated"} & set(methods):
@@ -108,7 +113,13 @@ def coverage(
                 rows = peak.found.nonzero()[0]
                 profile = Profile(target, samples.take(rows), peak.take(rows))
                 for method in methods:
-                    ends[method].append(_limits(profile, method, tail, calibration, bootstrap))
+                    if method == "wald-life":
+                        limits = _on_log_life(
+                            Profile(life, profile.samples, profile.own), target, tail
+                        )
+                    else:
+                        limits = _limits(profile, method, tail, calibration, bootstrap)
+                    ends[method].append(limits)
             bar.update(len(peak.found))
     if not any(ends.values()):
         raise DataError("No simulated test had a maximum. Give a plan with more failures.")
@@ -169,6 +180,14 @@ class _Percentile:
         return target.natural(
             np.array([np.interp(profile.estimate, profile.estimate[knots], end) for end in traced])
         )
+
+
+def _on_log_life(life: Profile, target: quantities.Reliability, tail: float) -> Array:
+    """Return R under each fit with every life stretched to one of the Wald limits on a quantile."""
+    frame, theta = life.frame, life.theta
+    stretch = special.ndtri([[tail], [1 - tail]]) * life.standard_error()
+    z = target.standard(theta) - stretch * theta[:, frame.tau] / frame.sigma
+    return np.exp(frame.family.survival(z, frame.lam(theta))[0])
 
 
 def _limits(

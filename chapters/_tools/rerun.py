@@ -33,17 +33,22 @@ class ChapterError(Exception):
         atexit.register(lambda: print(f"\n{self}", flush=True))
 
 
+def client(notebook: NotebookNode, **options: Any) -> NotebookClient:
+    return NotebookClient(
+        notebook,
+        resources={"metadata": {"path": CHAPTERS}},
+        extra_arguments=["--log-level=ERROR"],
+        record_timing=False,
+        coalesce_streams=True,
+        timeout=1200,
+        **options,
+    )
+
+
 def execute(path: Path) -> NotebookNode:
     notebook = nbformat.read(path, 4)
     try:
-        NotebookClient(
-            notebook,
-            resources={"metadata": {"path": CHAPTERS}},
-            extra_arguments=["--log-level=ERROR"],
-            record_timing=False,
-            coalesce_streams=True,
-            timeout=1200,
-        ).execute()
+        client(notebook).execute()
     except CellExecutionError as error:
         cell = next(
             cell

@@ -18,6 +18,8 @@ def record(verdict, value, recorded="", **options):
         ("rounding", "0.2508", {}, 0.2508, [0.2502, 0.2509]),
         ("rounding", "0.252", {"retraced": 0.2501}, 0.252, [0.25, 0.26]),
         ("simulation", "", {"error": 0.001}, 0.255, [0.257]),
+        ("simulation", "", {"error": 0.0001, "paper_error": 0.001}, 0.2548, [0.255]),
+        ("erratum", "0.255", {"error": 0.0001, "paper_error": 0.001}, 0.255, [0.2548, 0.256]),
         ("erratum", "0.52", {}, 0.52, [0.25, 0.5201]),
         ("erratum", "0.52", {"error": 0.001}, 0.523, [0.253, 0.53]),
         ("unexplained", "0.3", {}, 0.3, [0.25, 0.31]),
@@ -46,6 +48,12 @@ def test_each_verdict_is_a_rule(verdict, recorded, options, holds, fails):
 def test_a_verdict_needs_its_evidence(verdict, options):
     with pytest.raises(LedgerError):
         record(verdict, 0.252, "0.252", **options)
+
+
+def test_a_simulated_figure_that_only_just_agrees_is_marked():
+    errors = {"error": 0.0001, "paper_error": 0.001}
+    near = [record("simulation", value, **errors).near_line for value in (0.253, 0.254)]
+    assert near == [False, True]
 
 
 def test_a_difference_is_marked_by_more_than_colour():

@@ -55,3 +55,18 @@ def test_percentile_coverage_agrees_with_bootstrapping_each_test(kind):
         widths.append(found.upper - found.lower)
     table = altlib.coverage(model, plan, stress=3, methods="percentile", replicates=400, rng=2)
     assert table["width"].item() == approx(np.median(widths), rel=0.1)
+
+
+def test_the_wald_interval_on_log_life_misses_when_its_limits_on_the_quantile_do():
+    model = altlib.Model("weibull", altlib.Power(), params=dict(intercept=8, exponent=2, shape=2))
+    plan = altlib.Plan([2, 3, 4], units=5, failures=3)
+    row = altlib.coverage(model, plan, stress=1, methods="wald-life", replicates=4000, rng=1).iloc[
+        0
+    ]
+    rng, truth, misses = np.random.default_rng(2), model.quantile(0.1, 1), []
+    for _ in range(600):
+        fit = altlib.fit(altlib.simulate(model, plan, rng=rng), "weibull", altlib.Power())
+        b10 = fit.quantile(0.1, 1, method="wald")
+        misses.append([b10.lower > truth, b10.upper < truth])
+    assert [row.lower_miss, row.upper_miss] == pytest.approx(np.mean(misses, axis=0), abs=0.04)
+    assert row.lower_miss > 2 * row.upper_miss and repr(b10).endswith("Wald interval, on log life")
