@@ -35,12 +35,12 @@ They are to be used at {use} {unit}. Take the {law} law as right. Read the resul
    Use the one with the lower AIC from here on.
 3. Estimate the {slope}, with its 95% likelihood interval.
 4. Find the acceleration factor between {top} {unit} and {use} {unit}.
-5. Estimate the B10 life in use. Give its 95% Wald and likelihood intervals, and say why
-   they differ.
+5. Estimate the B10 life in use. Give its 95% likelihood interval and its Wald interval
+   on log life, and say why they differ.
 6. Test the common shape and the law. Give the two p-values, and say what they can show.
 7. The customer asks for a B10 life of {required:,.0f} hours, with 95% confidence. Find the
    calibrated lower bound. Has the test shown what they ask?
-8. Write the three sentences that you would sign, with their assumptions.
+8. Write the three sentences that you would report, with their assumptions.
 """
 MARKING = """\
 key.csv has a row for each student. Each column starts with the number of its question.

@@ -66,8 +66,9 @@ def table(head: list[str], rows: list[list[Any]]) -> str:
 
 
 def computed(row: Row) -> str:
-    """Our value, to one more digit than the paper's."""
-    digits = len(row["printed"].partition(".")[2]) + 1
+    """Our value, to one more digit than the paper's unless it is simulated."""
+    digits = len(row["printed"].partition(".")[2])
+    digits += row["verdict"] not in ("simulation", "unpublished")
     return f"{row['computed']:z.{4 if row['verdict'] == 'illegible' else digits}f}"
 
 
@@ -77,18 +78,18 @@ def linked(row: Row) -> list[str]:
 
 def headline(rows: list[Row]) -> str:
     count = Counter(row["verdict"] for row in rows if not is_equation(row))
-    slips = Counter(
-        r["source"] for r in rows if r["verdict"] == "erratum" and "slip" in r["note"]
-    )
-    if len(slips) != 2:
+    slips = [r for r in rows if r["verdict"] == "erratum" and "slip" in r["note"]]
+    likely = sum("it seems" in row["note"] for row in slips)
+    if len({row["source"] for row in slips}) != 3:
         raise ExtensionError(
-            "The headline speaks of two slips. Reword it in scorecard.py."
+            "The headline speaks of three slips. Reword it in scorecard.py."
         )
     return (
         f"Of the {count.total()} numbers that the papers print, {count['reproduced']} come out to "
         f"the last digit, and {count['rounding'] + count['simulation']} within rounding or Monte "
-        f"Carlo error. We show {count['erratum']} to be wrong, but {slips.total()} of those come "
-        f"from just two slips. We cannot explain {count['unexplained']}, and can only partly check "
+        f"Carlo error. We show {count['erratum']} to be wrong, but {len(slips)} of those seem "
+        f"to come from just three slips; for {likely} of them that cause is likely, and not "
+        f"proven. We cannot explain {count['unexplained']}, and can only partly check "
         f"{count['unpublished'] + count['illegible']}."
     )
 

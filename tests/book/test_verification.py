@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import nbformat
+import numpy as np
 import pytest
 from cases import ROOT
 
@@ -143,3 +144,17 @@ def test_the_build_fails_on_a_warning_that_is_not_shown(tmp_path, clean_env, cod
     last = "\n".join(run.stdout.splitlines()[-8:])
     assert bool(run.returncode) == bool(complaint), run.stdout
     assert not complaint or (complaint in last and "index.ipynb, code cell 2" in last), last
+
+
+@pytest.mark.parametrize("room, passes", [(1e-9, False), (0.2, True)])
+def test_shifted_seeds_catch_a_claim_that_rests_on_one(tmp_path, clean_env, room, passes):
+    shutil.copytree(ROOT / "chapters" / "_tools", tmp_path / "_tools")
+    shutil.copy(ROOT / "chapters" / "references.bib", tmp_path)
+    lucky = np.random.default_rng(1).random(1000).mean()
+    draw = "import numpy as np; mean = np.random.default_rng(1).random(1000).mean()"
+    claim = f"{draw}; assert abs(mean - {lucky}) < {room}"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(claim)])
+    nbformat.write(notebook, tmp_path / "toy.ipynb")
+    command = [sys.executable, tmp_path / "_tools" / "seeds.py", "1"]
+    run = subprocess.run(command, env=clean_env, capture_output=True, encoding="utf-8")
+    assert (run.returncode == 0) == passes and ("AssertionError" in run.stdout) != passes
