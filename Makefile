@@ -5,7 +5,7 @@ READY := .venv/.installed
 # Chapters and tests run two at a time, so more threads would only get in each other's way.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book test lint outputs seeds check students assignments pins
+.PHONY: book test lint outputs seeds check students key assignments pins
 
 book: $(READY)  ## Rerun every chapter, and write _build/html/index.html
 	$(BIN)/jupyter-book build . -W --keep-going --all
@@ -31,17 +31,18 @@ check: $(READY)  ## Rerun one paper's chapter and print its verdicts: PAPER=fan-
 students: $(READY)  ## Write the notebooks without their solutions to _build/students
 	$(BIN)/python chapters/_tools/students.py
 
-assignments: $(READY)  ## Write a data set and a brief for each student: CLASS=class.txt SEED=48151623
-	@$(BIN)/python chapters/_tools/assignments.py "$$CLASS" "$$SEED" "$$OUT"
+key: $(READY)  ## Write the worked key to the chapters' problems, in _build/key
+	@$(BIN)/python chapters/_tools/key.py
 
-pins:  ## Resolve requirements.txt for every Python from 3.11.0 up; UPGRADE=--upgrade takes the newest
+assignments: $(READY)  ## Write a data set and a brief for each student, and the keys: CLASS=class.txt SEED=48151623
+	@$(BIN)/python chapters/_tools/assignments.py "$$CLASS" "$$SEED" "$$OUT"
+	@$(BIN)/python chapters/_tools/key.py "$${OUT:-_build/assignments}/key"
+
+pins:  ## Resolve requirements.txt for Python 3.11 to 3.15; UPGRADE=--upgrade takes the newest
 	$(PYTHON) -m venv _build/uv && _build/uv/bin/python -m pip install --quiet uv
 	_build/uv/bin/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11.0 \
 		--quiet --no-annotate --custom-compile-command "make pins" -o requirements.txt $(UPGRADE)
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	@$(PYTHON) chapters/_tools/install.py
 	touch $@

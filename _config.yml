@@ -2,7 +2,7 @@ title: Accelerated Life Testing
 author: the altlib authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", "build", "tests"]
+exclude_patterns: [".*", "**/.*", "build", "tests", "chapters/_key"]
 bibtex_bibfiles: [chapters/references.bib]
 
 execute:
@@ -56,4 +56,5 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
     nb_merge_streams: true
+    togglebutton_open_on_print: false  # so that a folded solution stays off the paper
     toc_object_entries_show_parents: hide

@@ -1,7 +1,7 @@
 """What the chapters share: the figure style, tables, quoted numbers, a report and the `ledger`.
 
-Every downloaded chapter calls these, so they keep working like the rest. `quote` and `Report` need
-`altlib[book]`. It may import `plots`, and no other folder imports it.
+Every downloaded chapter calls these, so they keep working like the rest. `quote` needs
+`altlib[book]`, and `Report` a notebook. It may import `plots`, and no other folder imports it.
 """
 
 from altlib._progress import progress

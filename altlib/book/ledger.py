@@ -133,14 +133,17 @@ class Ledger:
 
     A chapter names its `edition`, so that a downloaded copy is held to the verdicts that it was
     written for. `data/editions.csv` has those that a later edition revised.
+
+    A notebook that is handed out gives ``strict=False``, so that a student can change its inputs.
+    A number whose verdict then fails is shown beside the printed one, with no verdict.
     """
 
-    def __init__(self, source: str, edition: int = 1) -> None:
+    def __init__(self, source: str, edition: int = 1, *, strict: bool = True) -> None:
         self.rows = {row["item"]: row for row in _read("printed", f"{source}.csv")}
         for row in sorted(_read("editions.csv"), key=lambda row: -int(row["until"])):
             if row["source"] == source and edition <= int(row["until"]):
                 self.rows[row["item"]] |= row
-        self.source = source
+        self.source, self.strict = source, strict
         self.entries: dict[str, Entry] = {}
 
     def printed(self, item: str) -> float:
@@ -165,8 +168,12 @@ class Ledger:
         simulation, if it was not of the same size. `retraced` is what the paper's rounded
         inputs give, or a range of such values. `among` holds resimulations of the value.
         """
+        if item not in self.rows and not self.strict:
+            return Entry(item, f"{value:z.4f}", float(value), "changed", "", "")
         printed, row = self.printed(item), self.rows[item]
         if fault := _fault(row, float(value), float(error), paper_error, retraced, among):
+            if not self.strict:
+                return Entry(item, row["printed"], float(value), "changed", "", "")
             raise LedgerError(
                 f"{self.source}, {item}: computed {value:.8g} against the printed {printed:g}. "
                 f"The verdict {row['verdict']!r} does not hold: {fault}."

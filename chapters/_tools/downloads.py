@@ -10,17 +10,18 @@ from typing import Any
 
 import nbformat
 import students
-from plain import plain_copy
+from plain import file_names, plain_copy
 from sphinx.application import Sphinx
 
 import altlib
 
 SETUP = (
-    "> **To run this notebook** you need Python 3.11 or later, and `altlib`, which is not on "
-    f"PyPI. Download `{students.WHEEL}` from the book's page *Running a chapter*, and then run "
-    f'`pip install "{students.WHEEL}[book]" jupyterlab` in its folder. '
-    "The numbers in the text are from the book's run, and do not change when you edit a cell."
+    "**To run this notebook** you need Python 3.11 to 3.15, and `altlib`, which is not on PyPI. "
+    f"Download `{students.WHEEL}` from the book's page *Running a chapter*, and then run "
+    f"`pip install {students.WHEEL} jupyterlab` in its folder."
 )
+# Notebooks that were downloaded earlier name these, so today's wheel answers at each address.
+EARLIER_WHEELS = ["altlib-1.1.0-py3-none-any.whl"]
 
 
 def commit(folder: Path) -> str:
@@ -28,7 +29,9 @@ def commit(folder: Path) -> str:
     if not (folder / ".git").exists() or not shutil.which("git"):
         return ""
     command = ["git", "describe", "--always", "--dirty=, with changes"]
-    found = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+    found = subprocess.run(
+        command, cwd=folder, capture_output=True, encoding="utf-8"
+    ).stdout
     return f" (commit {found.strip()})" if found else ""
 
 
@@ -55,16 +58,29 @@ def keep_run(app: Sphinx, docname: str, source: list[str]) -> None:
         (run_folder(app) / path.name).write_text(source[0], encoding="utf-8")
 
 
+def offer_numbered(
+    app: Sphinx, page: str, template: str, context: Any, tree: Any
+) -> None:
+    """Point a chapter's download button at the name that sorts in the order of the course."""
+    if name := file_names().get(Path(app.srcdir, f"{page}.ipynb").resolve()):
+        context["sourcename"] = f"chapters/{name}"
+
+
 def publish(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     site, executed = Path(app.outdir), run_folder(app)
-    for path in students.chapters():
+    for path, numbered in file_names().items():
         copy = plain_copy(nbformat.read(executed / path.name, 4), SETUP, whole=True)
-        nbformat.write(copy, site / "_sources" / "chapters" / path.name)
+        for name in (
+            numbered,
+            path.name,
+        ):  # the plain name is the one that does not change
+            nbformat.write(copy, site / "_sources" / "chapters" / name)
     with tempfile.TemporaryDirectory() as scratch:
         students.write(folder := Path(scratch, "life-testing"), executed)
-        shutil.copy(folder / students.WHEEL, site)
+        for name in (students.WHEEL, *EARLIER_WHEELS):
+            shutil.copy(folder / students.WHEEL, site / name)
         shutil.make_archive(str(site / "students"), "zip", scratch, folder.name)
 
 
@@ -72,4 +88,5 @@ def setup(app: Sphinx) -> None:
     app.connect("config-inited", sign)
     app.connect("source-read", name_wheel)
     app.connect("source-read", keep_run, priority=900)  # after the rerun
+    app.connect("html-page-context", offer_numbered, priority=100)  # before the theme
     app.connect("build-finished", publish)

@@ -1,4 +1,8 @@
-"""Turn a chapter into a notebook for plain JupyterLab, which knows no roles or directives."""
+"""Turn a chapter into a notebook for plain JupyterLab, which knows no roles or directives.
+
+It keeps the lesson: the prose, the code that the page shows or folds, and the figures. The cells
+that the page leaves out hold the book's own checks and quoted numbers, and are left out here too.
+"""
 
 import ast
 import functools
@@ -8,12 +12,31 @@ from pathlib import Path
 
 import nbformat
 import pybtex.database
+import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 CHAPTERS = Path(__file__).resolve().parents[1]
 REFERENCES = pybtex.database.parse_file(CHAPTERS / "references.bib").entries
 EXERCISE = re.compile(r"```\{exercise\} (.*)\n:label: .*\n\n((?s:.*))\n```")
+NUMBERS = (
+    "The numbers in the text are from the book's own run, and do not change when you "
+    "edit a cell."
+)
+PROBLEM = re.compile(
+    r"```\{admonition\} (Problem .*)\n:class: problem\n\n((?s:.*))\n```"
+)
+
+
+@functools.cache
+def file_names() -> dict[Path, str]:
+    """Each notebook, in the book's order, with a name that sorts in that order."""
+    toc = yaml.safe_load((CHAPTERS.parent / "_toc.yml").read_text(encoding="utf-8"))
+    pages = [entry["file"] for part in toc["parts"] for entry in part["chapters"]]
+    paths = [
+        path for page in pages if (path := CHAPTERS.parent / f"{page}.ipynb").exists()
+    ]
+    return {path: f"{number:02}-{path.name}" for number, path in enumerate(paths, 1)}
 
 
 def is_quoted(output: NotebookNode) -> bool:
@@ -50,7 +73,7 @@ def title(path: Path) -> str:
 def link(text: str | None, page: str) -> str:
     """A link to another chapter. The reference pages are only in the book, and are just named."""
     if (chapter := CHAPTERS / f"{page}.ipynb").exists():
-        return f"[{text or title(chapter)}]({chapter.name})"
+        return f"[{text or title(chapter)}]({file_names()[chapter]})"
     return f"{text or '*' + title(CHAPTERS / f'{page}.md') + '*'} (in the book)"
 
 
@@ -76,8 +99,11 @@ def plain_markdown(text: str, values: dict[str, str]) -> str:
 def plain_code(cell: NotebookNode, run: bool) -> NotebookNode:
     """A code cell, folded if the book hides it, and with its outputs if it is to seem `run`."""
     tags = set(cell.metadata.get("tags", []))
-    plain = new_code_cell(cell.source)
-    if tags & {"hide-input", "remove-cell"}:
+    # A paper's tables compare ours with the printed numbers. A changed input must not stop them.
+    plain = new_code_cell(
+        re.sub(r"(= Ledger\(.*)\)", r"\1, strict=False)", cell.source)
+    )
+    if "hide-input" in tags:
         plain.metadata.jupyter = {"source_hidden": True}
     if "parameters" in tags:
         plain.metadata.tags = ["parameters"]
@@ -94,21 +120,27 @@ def plain_copy(notebook: NotebookNode, setup: str, *, whole: bool) -> NotebookNo
     """
     values, numbers, cells = quoted_values(notebook), itertools.count(1), []
     for cell in notebook.cells:
-        if "solution" in cell.metadata.get("tags", []) and not whole:
+        tags = cell.metadata.get("tags", [])
+        if "remove-cell" in tags or ("solution" in tags and not whole):
             continue
-        if cell.cell_type == "code":
+        if cell.cell_type == "code" and "ledger.close()" in cell.source:
+            tally = cell.outputs[-1].data["text/plain"]
+            cells.append(new_markdown_cell(f"In the book's run: {tally}."))
+        elif cell.cell_type == "code":
             cells.append(plain_code(cell, whole))
             if figure := cell.metadata.get("mystnb", {}).get("figure"):
                 caption = plain_markdown(figure.caption, values)
                 cells.append(new_markdown_cell(f"**Figure.** {caption}"))
-        elif exercise := EXERCISE.fullmatch(cell.source):
-            heading = f"### Exercise {next(numbers)}: {exercise[1].lower()}"
-            task = plain_markdown(exercise[2], values)
-            cells.append(new_markdown_cell(f"{heading}\n\n{task}"))
+        elif task := EXERCISE.fullmatch(cell.source) or PROBLEM.fullmatch(cell.source):
+            heading = task[1]
+            if task.re is EXERCISE:
+                heading = f"Exercise {next(numbers)}: {task[1].lower()}"
+            text = plain_markdown(task[2], values)
+            cells.append(new_markdown_cell(f"### {heading}\n\n{text}"))
             if not whole:
                 cells.append(new_code_cell("# Your answer"))
         elif text := plain_markdown(cell.source, values):
             cells.append(new_markdown_cell(text))
-    cells[0].source = cells[0].source.replace("\n", f"\n\n{setup}\n", 1)
+    cells[0].source = cells[0].source.replace("\n", f"\n\n> {setup} {NUMBERS}\n", 1)
     metadata = {key: notebook.metadata[key] for key in ("kernelspec", "language_info")}
     return nbformat.v4.new_notebook(cells=cells, metadata=metadata)

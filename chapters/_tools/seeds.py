@@ -57,6 +57,9 @@ def main(shifts: list[int], paths: list[Path]) -> int:
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(
+        errors="replace"
+    )  # a quoted number may have a true minus sign
     wanted = [int(shift) for shift in sys.argv[1].split()]
     if not wanted or min(wanted) < 1:
         sys.exit(

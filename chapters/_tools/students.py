@@ -11,43 +11,32 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-import yaml
-from plain import CHAPTERS, plain_copy, title
+from plain import CHAPTERS, file_names, plain_copy, title
 
 import altlib
 
 ROOT = CHAPTERS.parent
 WHEEL = f"altlib-{altlib.__version__}-py3-none-any.whl"
-SETUP = (
-    "> **To run this notebook,** install what it needs with "
-    "`pip install -r requirements.txt`, in this folder. `README.md` has the steps."
-)
+SETUP = "**To run this notebook,** follow the steps in this folder's `README.md`."
 README = """\
 # Accelerated Life Testing: the notebooks
 
-These are the book's chapters, with an empty cell after each exercise. You need Python 3.11 or
-later. Open a terminal in this folder, and run
+These are the book's chapters, with an empty cell after each exercise and problem. You need
+Python 3.11 to 3.15. Open a terminal in this folder, and run
 
-    python3 -m venv .venv
-    .venv/bin/pip install -r requirements.txt
+    python3 install.py
     .venv/bin/jupyter lab
 
-On Windows, write `py` for `python3` and `.venv\\Scripts\\` for `.venv/bin/`.
+The first line makes the environment `.venv`, and installs `requirements.txt` in it. On Windows,
+write `py install.py` and `.venv\\Scripts\\jupyter lab`. Only Linux is tested.
 
-Open a notebook, and choose Run, then Run All Cells. The collapsed cells draw figures or check
-what the text says, and must be run too. If you change a cell, a later check may stop with an
-`AssertionError`: it means that the text no longer describes your result.
+Open a notebook, and choose Run, then Run All Cells. The collapsed cells draw the figures and the
+tables, and each says what it does in its first line. Change any number that you like, and run
+the notebook again.
 
 Read them in this order.
 
 """
-
-
-def chapters() -> list[Path]:
-    """The notebooks, in the book's order."""
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    pages = [entry["file"] for part in toc["parts"] for entry in part["chapters"]]
-    return [path for page in pages if (path := ROOT / f"{page}.ipynb").exists()]
 
 
 def build_wheel(folder: Path) -> None:
@@ -66,19 +55,20 @@ def requirements() -> str:
     """The wheel, with the book's own versions of whatever could change a number."""
     pins = (ROOT / "requirements.txt").read_text(encoding="utf-8")
     kept = re.findall(r"^(?:numpy|scipy|pandas|matplotlib|statsmodels)==.*", pins, re.M)
-    return "\n".join([f"./{WHEEL}[book]", "jupyterlab", *kept, ""])
+    return "\n".join([f"./{WHEEL}", "jupyterlab", *kept, ""])
 
 
 def write(folder: Path, executed: Path = CHAPTERS) -> None:
     """Fill `folder`, taking the numbers in the text from the notebooks in `executed`."""
     folder.mkdir(parents=True, exist_ok=True)
     contents = ""
-    for number, path in enumerate(chapters(), 1):
+    for number, (path, name) in enumerate(file_names().items(), 1):
         copy = plain_copy(nbformat.read(executed / path.name, 4), SETUP, whole=False)
-        nbformat.write(copy, folder / path.name)
-        contents += f"{number}. {title(path)}: `{path.name}`\n"
+        nbformat.write(copy, folder / name)
+        contents += f"{number}. {title(path)}: `{name}`\n"
     (folder / "README.md").write_text(README + contents, encoding="utf-8")
     (folder / "requirements.txt").write_text(requirements(), encoding="utf-8")
+    shutil.copy(Path(__file__).with_name("install.py"), folder)
     build_wheel(folder)
 
 

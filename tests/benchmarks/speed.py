@@ -64,7 +64,7 @@ def survreg(table: pd.DataFrame, repeats: int) -> dict[str, tuple[float, float]]
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(file := Path(folder, "test.csv"), index=False)
         command = ["Rscript", str(Path(__file__).with_name("survreg.R")), str(file), str(repeats)]
-        took, loglik = subprocess.check_output(command, text=True).split()
+        took, loglik = subprocess.check_output(command, encoding="utf-8").split()
     return {"survreg": (float(took), float(loglik))}
 
 

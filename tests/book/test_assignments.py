@@ -18,7 +18,7 @@ def assign(folder, content, file="class.txt", seed="7"):
     folder.mkdir(exist_ok=True)
     (folder / file).write_bytes(content.encode() if isinstance(content, str) else content)
     command = [sys.executable, TOOL, folder / file, seed, folder / "out"]
-    return subprocess.run(command, capture_output=True, errors="replace")
+    return subprocess.run(command, capture_output=True, encoding="latin-1")
 
 
 def key_of(folder):
@@ -26,7 +26,9 @@ def key_of(folder):
 
 
 def data_of(folder):
-    return [path.read_text() for path in sorted(folder.glob("out/handouts/*/data.csv"))]
+    return [
+        path.read_text(encoding="utf-8") for path in sorted(folder.glob("out/handouts/*/data.csv"))
+    ]
 
 
 @pytest.fixture(scope="module")

@@ -32,10 +32,10 @@ def test_a_chapter_has_aims_captions_and_solved_exercises(name):
 
 def test_one_command_checks_one_paper():
     command = [sys.executable, ROOT / "chapters" / "_tools" / "check.py"]
-    done = subprocess.run([*command, "achcar-fogo-1994a"], capture_output=True, errors="replace")
+    done = subprocess.run([*command, "achcar-fogo-1994a"], capture_output=True, encoding="latin-1")
     assert done.returncode == 0 and "193 checked" in done.stdout
     assert re.search(r"table1.t30.lambda +-0.3026 +-0.302\d\d +reproduced", done.stdout)
-    lost = subprocess.run([*command, "primer"], capture_output=True, text=True)
+    lost = subprocess.run([*command, "primer"], capture_output=True, encoding="latin-1")
     assert lost.returncode == 1 and "make check PAPER=fan-chen" in lost.stderr
 
 

@@ -9,7 +9,6 @@ import sys
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from itertools import takewhile
 from pathlib import Path
 from threading import Thread
 from urllib.parse import unquote, urlsplit
@@ -34,6 +33,7 @@ PAGES = [
     *(entry["file"] for part in TOC["parts"] for entry in part["chapters"]),
     "search",
 ]
+COURSE = [name for page in PAGES if (name := page.rpartition("/")[2]) in CHAPTERS]
 FAULTS = r"""() => {
   const all = selector => [...document.querySelectorAll(selector)];
   const text = (document.querySelector("article") || document.body).cloneNode(true);
@@ -209,9 +209,12 @@ def test_the_first_use_of_a_term_links_to_the_glossary(book):
 def test_the_downloads_are_plain_and_only_the_students_lack_solutions(book, name):
     chapter = CHAPTERS[name]
     link = soup(book, name).select_one("a.btn-download-source-button")["href"]
+    numbered = f"{COURSE.index(name) + 1:02}-{name}.ipynb"
+    assert link == f"../_sources/chapters/{numbered}"
     whole = nbformat.read(book / "chapters" / link, 4)
+    assert whole == nbformat.read(book / "_sources" / "chapters" / f"{name}.ipynb", 4)
     with zipfile.ZipFile(book / "students.zip") as archive:
-        student = nbformat.reads(archive.read(f"life-testing/{name}.ipynb").decode(), 4)
+        student = nbformat.reads(archive.read(f"life-testing/{numbered}").decode(), 4)
 
     def sources(cells, kind):
         return [c.source for c in cells if c.cell_type == kind and c.source != "# Your answer"]
@@ -219,12 +222,46 @@ def test_the_downloads_are_plain_and_only_the_students_lack_solutions(book, name
     for copy in (whole, student):
         text = "\n".join(sources(copy.cells, "markdown"))
         assert not re.search(r"\{[a-z:-]+\}`|```\{|^\(.*\)=|:label:|:class:", text, re.MULTILINE)
-        assert "pip install" in copy.cells[0].source
+        assert "To run this notebook" in copy.cells[0].source
         assert ("#### Solution" in text) == (copy is whole and name != "your-data")
-    assert sources(whole.cells, "code") == sources(chapter.cells, "code")
-    # The code is the chapter's up to its first solution, so it runs wherever the chapter does.
-    given = takewhile(lambda cell: not tagged(cell, "solution"), chapter.cells)
-    assert sources(student.cells, "code") == sources(given, "code")
+        for target in re.findall(r"\]\(([\w-]+\.ipynb)\)", text):
+            assert (book / "_sources" / "chapters" / target).is_file()
+        # The code is what the page shows or folds, but for the ledger, which is not strict.
+        shown = [
+            cell
+            for cell in chapter.cells
+            if not tagged(cell, "remove-cell") and (copy is whole or not tagged(cell, "solution"))
+        ]
+        expected = [code for code in sources(shown, "code") if "ledger.close()" not in code]
+        found = [code.replace(", strict=False)", ")") for code in sources(copy.cells, "code")]
+        assert found == expected
+
+
+def test_the_key_is_not_published(book):
+    sentences = [
+        line.strip()
+        for file in (ROOT / "chapters" / "_key").glob("*.py")
+        for line in file.read_text(encoding="utf-8").splitlines()
+        if re.fullmatch(r" {4}[A-Z][\w ,.]{80,}", line)
+    ]
+    with zipfile.ZipFile(book / "students.zip") as archive:
+        texts = [archive.read(name) for name in archive.namelist()]
+    texts += [path.read_bytes() for path in book.rglob("*") if path.suffix in (".html", ".ipynb")]
+    published = b"".join(texts)
+    assert sentences and not any(sentence.encode() in published for sentence in sentences)
+    assert not [path for path in book.rglob("*") if "_key" in path.parts or path.stem == "problems"]
+
+
+def test_printing_leaves_a_folded_solution_out(browser, book):
+    page = browser.new_page()
+    page.goto((book / "chapters" / "primer.html").as_uri())
+    page.locator(".solution .admonition-title").first.click()
+    page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    solutions = [one.is_visible() for one in page.locator(".solution").all()]
+    assert solutions[0] and len(solutions) > 1 and not any(solutions[1:])
+    assert all(one.is_visible() for one in page.locator(".exercise, .problem").all())
+    page.close()
 
 
 def test_a_students_notebook_runs_from_the_wheel_beside_it(book, tmp_path, monkeypatch):
@@ -232,10 +269,12 @@ def test_a_students_notebook_runs_from_the_wheel_beside_it(book, tmp_path, monke
     folder, site = tmp_path / "life-testing", tmp_path / "site"
     (wheel,) = folder.glob("*.whl")
     assert wheel.read_bytes() == (book / wheel.name).read_bytes()
-    assert (folder / "requirements.txt").read_text().startswith(f"./{wheel.name}[book]")
+    assert wheel.read_bytes() == (book / "altlib-1.1.0-py3-none-any.whl").read_bytes()
+    wanted = (folder / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    assert wanted[:2] == [f"./{wheel.name}", "jupyterlab"] and (folder / "install.py").is_file()
     shutil.unpack_archive(wheel, site, "zip")
     monkeypatch.setenv("PYTHONPATH", str(site))
-    notebook = nbformat.read(folder / "achcar-fogo-1994a.ipynb", 4)
+    notebook = nbformat.read(folder / "04-achcar-fogo-1994a.ipynb", 4)
     opening = notebook.cells[0].source
     assert "starts at −0.0505, which" in opening and "Achcar and Fogo (1994a)" in opening
     notebook.cells.append(nbformat.v4.new_code_cell("print(altlib.datasets.example_file())"))

@@ -132,7 +132,7 @@ def test_the_build_fails_on_a_warning_that_is_not_shown(tmp_path, clean_env, cod
         nbformat.v4.new_notebook(cells=cells, metadata=metadata), tmp_path / "index.ipynb"
     )
     (tmp_path / "conf.py").write_text(
-        "extensions = ['myst_nb', 'rerun']; nb_execution_mode = 'force'"
+        "extensions = ['myst_nb', 'rerun']; nb_execution_mode = 'force'", encoding="utf-8"
     )
     run = subprocess.run(
         [sys.executable, "-m", "sphinx", "-W", tmp_path, tmp_path / "_build"],

@@ -102,7 +102,7 @@ def test_with_no_failures_it_leads_on_to_a_qualification(run):
 def test_the_text_of_a_file_stays_text_and_warnings_are_kept(run, tmp_path):
     time, code = "<script>$\\frac{$", "<img src=x>"
     rows = "".join(f"{t},{code},1\n" for t in (3, 5, 8, 9, 11)) + "12,ok,40\n"
-    (tmp_path / "a&b.csv").write_text(f"{time},s,<b>qty\n{rows}")
+    (tmp_path / "a&b.csv").write_text(f"{time},s,<b>qty\n{rows}", encoding="utf-8")
     page = run(
         f"FILE = 'a&b.csv'; COLUMNS = dict(time={time!r}, status='s', failed={code!r})", NO_STRESS
     )

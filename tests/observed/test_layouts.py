@@ -130,7 +130,7 @@ def test_counts_that_cannot_be_right(rows, cumulative, message):
 @pytest.mark.parametrize("header", ["Temp,Readout,Failed,Tested", "T,Lettura,Rotti,Pezzi"])
 @pytest.mark.parametrize("with_count", [True, False])
 def test_readouts_read_as_units(header, with_count):
-    text = header + "\n" + (UNTIDY / "readouts.csv").read_text().partition("\n")[2]
+    text = header + "\n" + (UNTIDY / "readouts.csv").read_text(encoding="utf-8").partition("\n")[2]
     stress, time, count, _ = header.split(",")
     with pytest.warns(DoubtfulResult, match="read_readouts"):
         read(text, time=time, stress=stress, count=count if with_count else None)
@@ -432,12 +432,14 @@ def test_plain_numbers_are_not_parsed_one_by_one(monkeypatch):
 @pytest.mark.parametrize("row", ["{:.0f},1,150", "{:.6f},failed,150"])
 def test_a_long_file_needs_under_eight_times_its_size(row, tmp_path):
     times = np.random.default_rng(1).uniform(100, 9000, 100_000)
-    (path := tmp_path / "long.csv").write_text("\n".join(["t,s,v", *map(row.format, times)]))
+    (path := tmp_path / "long.csv").write_text(
+        "\n".join(["t,s,v", *map(row.format, times)]), encoding="utf-8"
+    )
     tracemalloc.start()
     data = altlib.read(path, time="t", status="s", stress="v")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert np.abs(data.time - times).max() <= 0.5 and peak < 8 * path.stat().st_size
-    path.write_text(path.read_text() + "\nsoon,1,150")
+    path.write_bytes(path.read_bytes() + b"\nsoon,1,150")
     with pytest.raises(DataError, match="Line 100002, column 't': 'soon'"):
         altlib.read(path, time="t", status="s", stress="v")

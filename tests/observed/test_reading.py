@@ -217,7 +217,7 @@ def test_the_size_limit_covers_an_unpacked_workbook(monkeypatch, tmp_path):
         archive.writestr("filler", "0" * 200_000)
     with pytest.raises(DataError, match="unpacked workbook is over the size limit"):
         read(packed.getvalue(), time="t")
-    (path := tmp_path / "long.csv").write_text("t\n" + "1\n" * 100_000)
+    (path := tmp_path / "long.csv").write_text("t\n" + "1\n" * 100_000, encoding="utf-8")
     for source in (path, io.BytesIO(path.read_bytes())):
         with pytest.raises(DataError, match="over the size limit"):
             altlib.read(source, time="t")
