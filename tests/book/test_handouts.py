@@ -4,7 +4,6 @@ import ast
 import re
 import sys
 
-import nbformat
 import pytest
 from cases import ROOT
 from names import defined, needed
@@ -81,7 +80,7 @@ class Play:
         handout = plain_copy(CHAPTERS[self.name], "", whole=False)
         cell = next(c for c in code(handout) if old in c.source and "jupyter" not in c.metadata)
         cell.source = cell.source.replace(old, new, 1)
-        outputs = run(nbformat.from_dict(handout), tmp_path)
+        outputs = run(handout, tmp_path)
         assert [output.text for output in outputs if output.get("name") == "stderr"] == []
         assert printed(handout) - printed(CHAPTERS[self.name])
         figures = [o for o in outputs if "image/png" in o.get("data", {})]
