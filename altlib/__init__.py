@@ -36,7 +36,7 @@ from .observed.schedules import Schedule
 from .papers import bayes, predictive, repair, reparametrize
 from .planning.misses import coverage
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 _aliases.register()
 
 __all__ = [
