@@ -6,6 +6,7 @@ are layers, and each imports only those before it: `observed`, `models`, `_engin
 """
 
 from . import _aliases, planning, plots
+from .book._page import report
 from .errors import DataError, DoubtfulResult, FitError
 from .inference.bayesian import Posterior, posterior
 from .inference.checks import (
@@ -81,6 +82,7 @@ __all__ = [
     "repair",
     "reparametrize",
     "replicate",
+    "report",
     "residuals",
     "simulate",
     "supremum",

@@ -9,7 +9,8 @@ from tqdm import tqdm
 
 def _watched() -> bool:
     """A notebook front end offers keyboard input to the kernel; a batch runner does not."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    ipython = sys.modules.get("IPython")
+    shell = ipython.get_ipython() if ipython else None
     if kernel := getattr(shell, "kernel", None):
         return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
     return bool(sys.stderr and sys.stderr.isatty())

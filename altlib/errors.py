@@ -2,6 +2,10 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
 
 __all__ = ["DataError", "DoubtfulResult", "FitError"]
 
@@ -18,9 +22,32 @@ class DoubtfulResult(UserWarning):
     """A result was computed, but there is reason to distrust it."""
 
 
-def warn(message: str) -> None:
+class Doubt(NamedTuple):
+    """A warning in two parts. A report shows only the finding, since a cure may be Python."""
+
+    finding: str
+    cure: str
+
+
+_COLLECTED: ContextVar[list[Doubt] | None] = ContextVar("doubts", default=None)
+
+
+@contextmanager
+def collected() -> Iterator[list[Doubt]]:
+    """Gather the doubts that arise in a block, in place of warning of them."""
+    doubts: list[Doubt] = []
+    token = _COLLECTED.set(doubts)
+    try:
+        yield doubts
+    finally:
+        _COLLECTED.reset(token)
+
+
+def warn(finding: str, cure: str = "") -> None:
     """Issue a `DoubtfulResult` that points at the first caller outside altlib."""
+    if (doubts := _COLLECTED.get()) is not None:
+        return doubts.append(Doubt(finding, cure))
     frame, depth = sys._getframe(), 1
     while frame.f_back and str(frame.f_globals.get("__package__")).split(".")[0] == "altlib":
         frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, DoubtfulResult, stacklevel=depth)
+    warnings.warn(f"{finding} {cure}".strip(), DoubtfulResult, stacklevel=depth)

@@ -35,6 +35,8 @@ def test_a_folder_imports_only_what_it_says_and_only_upwards(folder):
         if not node.level and node.module.startswith("altlib."):
             name = node.module.split(".")[1]
             imported |= set() if (PACKAGE / f"{name}.py").exists() else {name} - {folder}
+    for path, node in nodes(folder, ast.Import):  # a plain import would get round all this
+        assert not any(name.name.startswith("altlib") for name in node.names), path
     assert imported <= set(LAYERS[: LAYERS.index(folder)])
     allowed = sys.modules[f"altlib.{folder}"].__doc__.partition("It may import")[2]
     assert allowed and all(f"`{name}`" in allowed for name in imported)

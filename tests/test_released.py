@@ -58,7 +58,9 @@ def test_a_released_module_keeps_its_names_and_arguments(path):
         assert name in now, name
         if old is not None:
             positional = [argument for argument in old if "keyword_only" not in argument]
-            assert now[name][: len(positional)] == positional and set(old) <= set(now[name]), name
+            # An argument that had to be given by keyword may gain a default.
+            kept = {*now[name], *(argument.partition("=")[0] for argument in now[name])}
+            assert now[name][: len(positional)] == positional and set(old) <= kept, name
             assert all("=" in argument for argument in set(now[name]) - set(old)), name
 
 

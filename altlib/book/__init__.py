@@ -1,7 +1,9 @@
 """What the chapters share: the figure style, tables, quoted numbers, a report and the `ledger`.
 
 Every downloaded chapter calls these, so they keep working like the rest. `quote` needs
-`altlib[book]`, and `Report` a notebook. It may import `plots`, and no other folder imports it.
+`altlib[book]`, and `Report` a notebook. `altlib.report` lives here too: `_analysis` chooses
+the analysis, `_findings` its doubts, and `_page` puts `_sections` and `_figures` together.
+It may import `observed`, `models`, `_engine`, `inference` and `plots`.
 """
 
 from altlib._progress import progress

@@ -1,8 +1,6 @@
 """A record of an analysis, shown in the notebook as it grows and saved as one HTML file."""
 
-import base64
 import html
-import io
 import os
 import warnings
 from collections.abc import Iterator
@@ -11,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from altlib.errors import DataError, DoubtfulResult
+
+from ._figures import embedded
 
 STYLE = """
 body { font: 11pt/1.45 system-ui, sans-serif; max-width: 44em; margin: 2em auto; padding: 0 1em;
@@ -61,10 +61,7 @@ class Report:
         if hasattr(item, "figure"):
             import matplotlib.pyplot as plt
 
-            item.figure.savefig(file := io.BytesIO(), format="png", bbox_inches="tight")
-            image, text = base64.b64encode(file.getvalue()).decode(), html.escape(caption)
-            picture = f'<img src="data:image/png;base64,{image}" alt="{text}">'
-            self._open.append(f"<figure>{picture}<figcaption>{text}</figcaption></figure>")
+            self._open.append(embedded(item.figure, caption))
             display(item.figure)
             return plt.close(item.figure)
         markup: str | None
@@ -88,18 +85,20 @@ class Report:
             for heading, items in sections.items()
             if items
         )
-        title = html.escape(self.title)
-        page = (
-            '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
-            '<meta name="viewport" content="width=device-width, initial-scale=1">'
-            f"<title>{title}</title><style>{STYLE}</style>\n<h1>{title}</h1>\n{body}"
-            f"<hr><p>{html.escape(footer)}</p></html>\n"
-        )
-        if Path(path).suffix.lower() not in (".html", ".htm"):
-            raise DataError(f"The report's name is {str(path)!r}. Give one that ends in .html.")
-        try:
-            Path(path).expanduser().write_text(page, encoding="utf-8", errors="replace")
-        except OSError as error:
-            raise DataError(
-                f"Cannot write {str(path)!r}: {error.strerror}. Check the path."
-            ) from None
+        top, foot = f"<h1>{html.escape(self.title)}</h1>\n", f"<hr><p>{html.escape(footer)}</p>"
+        write_page(path, self.title, STYLE, top + body + foot)
+
+
+def write_page(path: str | os.PathLike, title: str, style: str, body: str) -> None:
+    """Write a whole HTML file."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise DataError(f"The report's name is {str(path)!r}. Give one that ends in .html.")
+    page = (
+        '<!doctype html>\n<html lang="en"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{html.escape(title)}</title><style>{style}</style>\n{body}</html>\n"
+    )
+    try:
+        Path(path).expanduser().write_text(page, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise DataError(f"Cannot write {str(path)!r}: {error.strerror}. Check the path.") from None

@@ -11,13 +11,14 @@ from altlib._engine.ridge import SHIFTS, has_slopes, ridge, starts
 from altlib._engine.supremum import supremum
 from altlib._types import Array
 from altlib.errors import DataError, FitError, warn
-from altlib.models._form import Form
+from altlib.models._form import Form, Point
 from altlib.models.laws import Factor
 from altlib.observed.lifedata import LifeData
 from altlib.observed.schedules import constant_levels
 
 UNBOUNDED = 1.92  # half the 95% point of χ² with one degree of freedom
 FLAT = 0.15
+NO_SCATTER = 0.015  # between the quartiles of log life, as for a Weibull shape of about 100
 ABSURD = 100  # a slope, in the unit of SLOPES, at which a peak is only the error of quadrature
 SLOPES = np.array([1, 3, 8, 20])  # to start from, in log life for a standard deviation of stress
 
@@ -73,8 +74,8 @@ def _doubt_slopes(frame: Frame, samples: Samples, peak: Peak) -> None:
     if far.value.max() > floor or (frame.free[frame.tau] and frame.sigma < 0.02):
         warn(
             "The data hardly determine the law: under this schedule the effect of stress can be "
-            "traded for that of age. Trust neither the estimate nor its limits far from the test. "
-            "Get more failures in more steps, or hold the shape or the law with fixed=."
+            "traded for that of age. Trust neither the estimate nor its limits far from the test.",
+            "Get more failures in more steps, or hold the shape or the law with fixed=.",
         )
 
 
@@ -94,6 +95,18 @@ def _empty_level(data: LifeData, frame: Frame) -> str:
                 "others, and give altlib.Qualification a LifeData of this one, without that column."
             )
     return ""
+
+
+def doubt_collapse(point: Point, held: Array) -> None:
+    """Warn if the fitted lives hardly scatter, which real ones always do."""
+    low, high = point.sigma * point.standard(-np.log([0.75, 0.25]))
+    if np.isnan(held[-2]) and high - low < NO_SCATTER:
+        warn(
+            f"The fitted lives hardly scatter: half of them lie within {100 * (high - low):.2g}% "
+            "of each other, so the limits are far too narrow to believe. The failures may be the "
+            "units that were stopped, or their times may be those of a readout.",
+            "Check which rows were read as failed, with data.describe().",
+        )
 
 
 def find_maximum(data: LifeData, frame: Frame, samples: Samples) -> Peak:
@@ -124,7 +137,8 @@ def find_maximum(data: LifeData, frame: Frame, samples: Samples) -> Peak:
         warn(
             f"The data hardly determine lambda: its profile likelihood is {shape} from the "
             f"estimate, {peak.theta[0, -1]:.1f}, out to {LAMBDA_GRID[end]:g}. Standard errors and "
-            f"Wald limits understate the doubt. {cure}"
+            "Wald limits understate the doubt.",
+            cure,
         )
     return peak
 

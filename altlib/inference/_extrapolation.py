@@ -56,8 +56,9 @@ def check_severity(point: Point, held: Array, tested: Array, asked: Array) -> No
         reversed_law = tested[test.argmax(), column] > tested[test.argmin(), column]
         judged = test.max() if reversed_law and use.min() < test.min() + 1e-9 else test.min()
         if use.min() < judged - 1e-9:
+            name = form.laws[column].parameter.replace("_", " ")
             warn(
-                f"With the {list(form.slots)[slot]} assumed to be {held[slot]:g}, the test is less "
+                f"With the {name} assumed to be {held[slot]:g}, the test is less "
                 f"severe than use in {form.stresses.names[column]!r}: an hour of it counts as only "
                 f"{np.exp(use.min() - judged):.2g} of an hour in use. Check that coefficient's "
                 "sign, and the stress. A log-linear slope is negative where stress shortens life."

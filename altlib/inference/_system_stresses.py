@@ -30,7 +30,7 @@ class SystemStresses:
             if len(own[name].names) != len(self._lead.names):
                 raise DataError(f"The modes take different numbers of stresses. {cure}")
             if name in unlike:
-                warn(f"{name!r} and {lead!r} are taken to share a stress, but may not. {cure}")
+                warn(f"{name!r} and {lead!r} are taken to share a stress, but may not.", cure)
             self.names[name] = self._lead.names
         named = [names for names in self.names.values() if names]
         self.all = Stresses(tuple(dict.fromkeys(self._lead.names + sum(named, ()))))
@@ -55,7 +55,7 @@ class SystemStresses:
             cure = f"Give them by name, as in {{{example}}}."
             if not self._only_renamed:
                 raise DataError(f"The modes have stresses of their own: {each}. {cure}")
-            warn(f"Every mode was given the same stress, although {each}. {cure}")
+            warn(f"Every mode was given the same stress, although {each}.", cure)
             asked = self._lead.ask(values, stress, allow_schedule=allow_schedule)
             columns = {mode: list(range(len(names))) for mode, names in self.names.items()}
         return asked, {mode: columns_of(asked.stress, own) for mode, own in columns.items()}

@@ -20,7 +20,7 @@ from altlib.models._stresses import NO_VALUES, Question
 from altlib.models.laws import Laws
 from altlib.observed.lifedata import LifeData
 
-from ._diagnosis import unbounded_coefficients
+from ._diagnosis import doubt_collapse, unbounded_coefficients
 from ._solution import Problem, check_use, match, stresses_met
 from ._target import Prior, Target
 from .intervals import Estimate, labelled
@@ -105,6 +105,7 @@ def posterior(
                 f"The prior for {name} conflicts with the data, and the posterior is a compromise "
                 "that may suit neither. Check its value and unit, and compare with a wider prior."
             )
+    doubt_collapse(Point(form, vectors[weights.argmax()]), held)
     return Posterior(data, form, dict(given), vectors, weights)
 
 

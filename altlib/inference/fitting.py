@@ -24,7 +24,7 @@ from altlib.models.plans import Plan, arranged
 from altlib.observed.lifedata import LifeData
 from altlib.observed.schedules import Schedule, constant_levels
 
-from ._diagnosis import find_maximum
+from ._diagnosis import doubt_collapse, find_maximum
 from ._extrapolation import check_extrapolation
 from ._solution import Solution, pose
 from ._summary import Summary
@@ -133,6 +133,7 @@ class Fit:
             check_plan(plan, problem.data if form.laws else data)
         peak = find_maximum(problem.data, problem.frame, problem.samples)
         self._solution = Solution(problem.data, problem.frame, problem.samples, peak)
+        doubt_collapse(self._solution.point, problem.frame.held)
         self._form, self._stated_plan = form, plan
         self.data, self.distribution, self.laws = problem.data, form.distribution, form.laws
         self.interactions, self.fixed = form.interactions, dict(fixed)

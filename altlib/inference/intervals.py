@@ -185,7 +185,8 @@ def interval(
     if calibration.no_maximum > calibration.replicates / 2:
         warn(
             f"{calibration.no_maximum} of {calibration.replicates} simulated tests had no maximum, "
-            "so the calibration is weak. Check fit.plan, and compare with method='likelihood'."
+            "so the calibration is weak.",
+            "Check fit.plan, and compare with method='likelihood'.",
         )
     return replace(result, replicates=calibration.replicates, no_maximum=calibration.no_maximum)
 

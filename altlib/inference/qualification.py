@@ -107,8 +107,9 @@ class Qualification:
         if ends.size and ((ends % 100 == 0) | (ends % 168 == 0)).all():
             warn(
                 f"The test is taken to have stopped at its last failure, but {ends[0]:g} looks "
-                "like a deadline, which gives a lower bound. Say which with plan=, such as "
-                f"plan=altlib.Plan(units={data.units}, stop={ends.max():g})."
+                "like a deadline, which gives a lower bound.",
+                "Say which with plan=, such as "
+                f"plan=altlib.Plan(units={data.units}, stop={ends.max():g}).",
             )
         return True
 
@@ -222,3 +223,8 @@ class Qualification:
             f"{data.failures:,} of {data.units:,} units failed. Stopped at {ending}, so χ² has "
             f"{freedom} degrees of freedom.\nAssumed: {self._point.form}; {assumed}."
         )
+
+
+def assumed_point(test: Qualification) -> Point:
+    """Return the assumed model, with an intercept of zero. This is the one way in for altlib."""
+    return test._point

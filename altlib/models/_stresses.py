@@ -151,7 +151,8 @@ class Stresses:
             )
             warn(
                 f"The model's stresses are called {_listed(self.names)}, so it took "
-                f"{' and '.join(taken)}. {cure}, to be sure of the order."
+                f"{' and '.join(taken)}.",
+                f"{cure}, to be sure of the order.",
             )
         return order
 

@@ -13,6 +13,7 @@ from altlib._types import Array
 from altlib.errors import DataError, warn
 
 from ._modes import NO_MODE, check_modes, modes_of
+from ._origin import Origin
 from ._stress import Levels, default_names, distinct, label
 from .schedules import tested_table
 
@@ -88,7 +89,7 @@ class LifeData:
         require(good, self.time, "time", "Give each unit's age, a finite number above zero.")
         self.mode = None if mode is None else modes_of(mode, len(self))
         self.only_mode: str | None = None
-        self._of_a_joint_fit = False
+        self._of_a_joint_fit, self._origin = False, Origin()
         if self.mode is not None and status is None and upper is None:
             status = self.mode != ""
             if unclear := sorted(name for name in set(self.mode) if name.casefold() in NO_MODE):
@@ -174,7 +175,7 @@ class LifeData:
         part.mode = None if self.mode is None else self.mode[index]
         part.time_name, part.stress_names = self.time_name, self.stress_names
         part.only_mode, part._summary_names = self.only_mode, self._summary_names
-        part._of_a_joint_fit = self._of_a_joint_fit
+        part._of_a_joint_fit, part._origin = self._of_a_joint_fit, self._origin.take(index)
         return part
 
     def pooled(self) -> "LifeData":
@@ -303,6 +304,16 @@ def with_stress(data: LifeData, stress: Array, names: tuple[str, ...]) -> LifeDa
     result = data[:]
     result.stress, result.stress_names, result._summary_names = stress, names, names
     return result
+
+
+def origin_of(data: LifeData) -> Origin:
+    """Return what is known of the file. This is the one way in for the rest of altlib."""
+    return data._origin
+
+
+def set_origin(data: LifeData, origin: Origin) -> None:
+    """Record what is known of the file."""
+    data._origin = origin
 
 
 def levels_of(data: LifeData) -> Levels:

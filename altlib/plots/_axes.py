@@ -19,9 +19,11 @@ MARKERS = "os^DvP<X>*"
 
 def axes_or_new(ax: "Axes | None") -> "Axes":
     """Return `ax`, or the axes of a new figure."""
+    if ax is not None:
+        return ax
     import matplotlib.pyplot as plt
 
-    return plt.subplots(layout="constrained")[1] if ax is None else ax
+    return plt.subplots(layout="constrained")[1]
 
 
 def add_labels(ax: "Axes", x: str, y: str, entries: list[tuple[Any, str]], **legend: Any) -> "Axes":

@@ -68,8 +68,9 @@ def test_your_data_runs_on_another_file_with_one_cell_changed(case, tmp_path):
     cell.source += f'\nFILE, COLUMNS, DISTRIBUTION = "mine.csv", {columns}, "lognormal"'
     cell.source += f"\nLAW, USE_STRESS = {law_and_use}"
     outputs = run(notebook, tmp_path)
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
-    assert "95% calibrated interval" in str(outputs) and "life is lognormal" in str(outputs)
+    saved = (tmp_path / "life-test-report.html").read_text(encoding="utf-8")
+    for text in (str(outputs), saved):
+        assert "calibrated by 4,000" in text and "taken to be lognormal" in text
     assert not any(output.get("name") == "stderr" for output in outputs)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from altlib._arguments import one_of
 from altlib._types import Array
-from altlib.errors import DataError
+from altlib.errors import DataError, warn
 from altlib.observed._stress import label
 
 from ._outcomes import FAILED, RUNNING
@@ -46,6 +46,8 @@ CASED["s"] = "seconds"
 TEMPERATURES = {"C": "°C", "F": "°F", "K": "kelvin"}  # for a stress only
 NOTE = "If the line is only a note, a subtotal or a second header, move it above the header."
 KINDS = [set(list(SPELLINGS)[:11]), {"°C", "°F", "kelvin"}, {"mV", "V", "kV"}]  # alike but for size
+STARTED = "If it is the date that the unit came off, name the column of its start with started=."
+LIKE_A_DATE = re.compile(r"\s*\d{1,4}([./-])\d\d?\1\d{2,4}\b")
 DURATION = "h:mm:ss"
 OPEN = {"*", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "–", "—", "."}
 ENDLESS = {"inf", "+inf", "infinity", "∞"}
@@ -85,6 +87,11 @@ def _pieces(cell: Any) -> tuple[Any, int, str]:
         return cell, 0, ""
     over = "*" in after or "+" in after or ">" in before or "≥" in before
     return number, over - ("<" in before or "≤" in before), after.strip("*+ ")
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a cell is text such as 2024-02-01, which cannot be a number with its thousands."""
+    return isinstance(cell, str) and bool(LIKE_A_DATE.match(cell))
 
 
 def text_of(cell: Any) -> str:
@@ -138,6 +145,19 @@ def _groups_thousands(column: Column, mark: str = ",") -> bool:
     )
 
 
+def _note_points(table: Table, column: Column) -> None:
+    """Say how a point was read where every one is followed by three digits, as in 1.250."""
+    if not any(isinstance(part, str) and "." in part for part in column.parts):
+        return
+    cells = (str(_pieces(cell)[0]) for cell in column.distinct())
+    if example := next((cell for cell in cells if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell)), ""):
+        said = f"In column {column.name!r}, {example} was read as {float(example):g}"
+        table.notes.append(f"{said}, with a decimal point.")
+        if _groups_thousands(column, ".") and (column.map(rough, float) > 99).any():
+            cure = "If the point marks thousands, give decimal=','. If not, give decimal='.'."
+            warn(f"{said}, though others there are in the hundreds.", cure)
+
+
 class Numbers:
     """Reads the numeric columns of a table, which help to settle each other's decimal mark."""
 
@@ -158,6 +178,10 @@ class Numbers:
                 and (column.map(rough, float) > 99).any()
             ):
                 self.marks[column.position] = None
+        for column in columns:
+            if table.point_is_decimal and not marks[column.position]:
+                _note_points(table, column)
+        self.units: dict[str, str] = {}  # of the columns that state one
         self.point_is_decimal, self.notes = table.point_is_decimal, table.notes
         self.time_units: list[tuple[Any, str, bool]] = []  # its column, and if its cells say so
 
@@ -174,7 +198,7 @@ class Numbers:
         if isinstance(cell, datetime.date | datetime.time):
             raise Unreadable(
                 "is a date or a time of day. Give the unit's age as a number, or as a duration "
-                "with the format [h]:mm:ss."
+                f"with the format [h]:mm:ss. {STARTED}"
             )
         if blank(cell):
             raise Unreadable(
@@ -189,6 +213,8 @@ class Numbers:
 
         def parse(cell: Any) -> tuple[float, int, int, bool]:
             number, mark, text = _pieces(cell)
+            if role == "time" and is_date(cell):
+                raise Unreadable(f"is a date, and not an age. {STARTED}")
             if open_end is not None and number is cell:
                 word = key(cell)
                 if (
@@ -235,6 +261,8 @@ class Numbers:
         """Refuse a column in more than one unit, and times that are not all in the same one."""
         heading, cure = unit_in(column), "Convert them all to one unit."
         unit = units[1].replace(DURATION, "hours") if units[1:] else heading
+        if unit:
+            self.units[column.name] = unit
         if units[1:]:
             first, values = int((parsed["unit"] == 1).argmax()), parsed["value"]
             if role == "count":

@@ -86,7 +86,8 @@ def _usual(column: Column, cells: dict[str, Any], role: str, intervals: bool) ->
     as_false, as_failed = {"t", "true"} & cells.keys(), meaning.keys() & cells.keys()
     if bool(as_false) != bool(as_failed):
         (codes if as_false else meaning)["f"] = bool(as_failed) or role != "status"
-    if {"s", "n"} <= cells.keys():  # sí or sim, and no
+    # S is also sí or sim: beside N, or alone under a heading that asks whether the unit failed.
+    if {"s", "n"} <= cells.keys() or (cells.keys() == {"s"} and _says_failed(key(column.name))):
         del meaning["s"]
     if cells.keys() <= {"", *meaning, *codes} and codes.keys() & cells.keys():
         said = _one_means_failed(key(f"{column.name}/{column.below}"))

@@ -5,15 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from altlib._arguments import numbers as as_numbers
 from altlib._types import Array
-from altlib.errors import DataError
+from altlib.errors import DataError, collected, warn
 from altlib.observed._modes import EACH_MODE
 from altlib.observed.lifedata import LifeData
 
+from ._account import account_for, accounted
+from ._dates import Dates
 from ._numbers import OPEN, Numbers, text_of
 from ._outcomes import RUNNING, outcomes, word
 from ._sources import names_of, open_table
 from ._summaries import without_summaries
+from ._suspects import check_reversed, check_run_outs
 from ._table import Column
 from ._unasked import check_unasked
 
@@ -21,6 +25,7 @@ from ._unasked import check_unasked
 NO_MODE = RUNNING - {"s", "c", "right", "io"} | OPEN | {"0", "eot", "endoftest"}
 
 
+@accounted
 def read(
     source: Any,
     *,
@@ -31,6 +36,8 @@ def read(
     upper: str | None = None,
     count: str | None = None,
     mode: str | None = None,
+    stop: float | None = None,
+    started: str | None = None,
     factors: str | Sequence[str] | None = None,
     failed: Any = None,
     running: Any = None,
@@ -43,8 +50,9 @@ def read(
 
     The encoding, separator, decimal mark and header row are detected. Column names match
     whatever their case or spacing. A number may have its unit beside it, if the column has one
-    unit throughout. Notes above the header, a row of units, empty rows and totals are passed
-    over; every other row is read or refused. `LifeData.describe` says what was done.
+    unit throughout. Notes above the header, a row of units, unused rows and totals are passed
+    over; every other row is read or refused. `LifeData.describe` names every row and column that
+    went unused, and says how each status was read.
 
     The limit is 400 MB, for an unpacked workbook too, and 40 million rows.
 
@@ -72,6 +80,12 @@ def read(
         A column that says how each unit failed. For a survivor it is empty, a dash, or a word such
         as none or suspended, or one given in `running`.
         With this, `status` may be left out.
+    stop
+        The time at which the test was stopped. A time at or beyond it is a unit still running.
+    started
+        The column of the date on which each unit went on test. `time` and `upper` are then dates
+        too, and the ages are in hours. A date such as 01/02/2024 is refused, unless another in the
+        file shows whether the day comes first.
     factors
         Those of the stresses that are names although they look like numbers, such as lots.
     failed, running
@@ -102,15 +116,17 @@ def read(
     if status is None and (failed is not None or (running is not None and mode is None)):
         raise DataError("failed= and running= give the codes in a column. Name it with status=.")
     given = {"status": status, "censored": censored, "upper": upper, "count": count, "mode": mode}
+    given["started"] = started
     names = {"time": time} | {role: name for role, name in given.items() if name is not None}
     wanted = [*names.values(), *names_of(stress, "stress")]
     table = without_summaries(open_table(source, wanted, sheet, encoding))
     roles, stresses = dict(zip(names, table.wanted, strict=False)), table.wanted[len(names) :]
     role = "censored" if status is None else "status"
-    numbers = Numbers(
-        table, [c for c in table.wanted if c not in (roles.get(role), roles.get("mode"))], decimal
-    )
-    start, marks = numbers.times(roles["time"], 0 if "upper" in roles else None)
+    dated = [roles[one] for one in ("started", "time", "upper") if one in roles and started]
+    text = [roles.get(role), roles.get("mode"), *dated]
+    numbers = Numbers(table, [column for column in table.wanted if column not in text], decimal)
+    ages = Dates(dated[0], dated[1:]) if dated else numbers
+    start, marks = ages.times(roles["time"], 0 if "upper" in roles else None)
     fails = None
     if role in roles:
         fails = outcomes(table, roles[role], role, failed, running, "upper" in roles)
@@ -123,13 +139,20 @@ def read(
             fails, codes = ~nameless, " or ".join(map(repr, sorted(set(modes[nameless]) | {""})))
             table.notes.insert(0, f"A row whose mode is {codes} was taken as still running.")
     if "upper" in roles:
-        start, end = _intervals(start, marks, fails, roles["time"], roles["upper"], numbers)
+        start, end = _intervals(start, marks, fails, roles["time"], roles["upper"], ages)
     else:
         start, end = ends(start, marks, fails, roles["time"])
     if fails is None:
         rule = "A row with no upper time" if "upper" in roles else "A time with a +, * or >"
-        said = f"{rule} was taken as still running." if np.isinf(end).any() else None
-        table.notes.insert(0, said or "Nothing marks a survivor, so every row was taken as failed.")
+        if np.isinf(end).any():
+            table.notes.insert(0, f"{rule} was taken as still running.")
+        elif stop is None:
+            table.notes.insert(0, "Nothing marks a survivor, so every row was taken as failed.")
+    if stop is not None:
+        end = _stopped(start, end, stop, fails, roles["time"])
+        table.notes.insert(0, f"A time of {stop:,.10g} or more was taken as still running.")
+    if dated:
+        table.notes.append(f"Each age is in hours, from the date in column {dated[0].name!r}.")
     if modes is not None:
         modes[nameless & np.isinf(end)] = ""
         problem = "is no mode, but the row failed. Give one, if only 'unknown'."
@@ -147,12 +170,31 @@ def read(
         upper=end,
         count=counts,
         mode=modes,
-        time_name=roles["time"].name,
+        time_name="hours" if dated else roles["time"].name,
         stress_names=[column.name for column in stresses],
         notes=table.notes,
     )
-    check_unasked(table, data, roles, names_of(ignore, "ignore"))
+    account_for(data, table, numbers.units, names_of(ignore, "ignore"), slice(None))
+    with collected() as doubts:
+        check_unasked(table, data, roles, names_of(ignore, "ignore"))
+    for doubt in doubts:
+        warn(*doubt)
+    if role in roles:
+        check_reversed(data, roles[role])
+    elif not doubts and fails is None and stop is None:  # a column in doubt is the likelier cause
+        check_run_outs(data)
     return data
+
+
+def _stopped(start: Array, end: Array, stop: Any, fails: Array | None, column: Column) -> Array:
+    """Return the ends of the rows' intervals, with those at or beyond `stop` left open."""
+    if np.ndim(limit := as_numbers(stop, "stop")) or not limit > 0:
+        raise DataError(f"stop is {stop!r}. Give one time above zero.")
+    running = start >= limit
+    if fails is not None:
+        problem = "is at or beyond stop, but its row says that it failed. Leave stop= out."
+        column.require(~(running & fails), problem)
+    return np.where(running, np.inf, end)
 
 
 def ends(time: Array, marks: Array, fails: Array | None, column: Column) -> tuple[Array, Array]:
@@ -174,7 +216,12 @@ def _agree(marks: Array, fails: Array, column: Column) -> None:
 
 
 def _intervals(
-    start: Array, marks: Array, fails: Array | None, time: Column, upper: Column, numbers: Numbers
+    start: Array,
+    marks: Array,
+    fails: Array | None,
+    time: Column,
+    upper: Column,
+    numbers: Numbers | Dates,
 ) -> tuple[Array, Array]:
     """Return each row's interval, from a column for each end."""
     end, end_marks = numbers.times(upper, np.inf)
@@ -194,8 +241,10 @@ def _intervals(
     )
     upper.require(
         fails | np.isinf(end) | (end == start) | (start == 0) | (end_marks > 0),
-        "is a second time for a unit still running. Put the last time that it was seen running "
-        "in both columns.",
+        "is a second time, in a row that was read as still running. If the unit failed between "
+        "the two times, and the status only tells exact times from intervals, leave that column "
+        "out of the call, and name it in ignore=. Only if it never failed, put the last time that "
+        "it was seen running in both columns.",
     )
     upper.require((end > 0) | ~fails, "cannot be a failure time. Give an age above zero.")
     return np.where(fails | np.isinf(end), start, end), np.where(fails, end, np.inf)

@@ -1,4 +1,4 @@
-"""The rows of a table that are not data: a row of units above them, and totals below."""
+"""The rows of a table that are not data: a row of units, rows never used, and totals."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -26,6 +26,7 @@ TOTALS = words("""
     deviation standardabweichung итого всего сумма среднее 合计 合計 总计 平均""")
 MAYBE_TOTALS = words("min max minimum maximum count anzahl n sd")  # or a unit's own label
 LABEL = re.compile(rf"\b({'|'.join(TOTALS)})\b")
+NUMBERING = re.compile(r"\s*\D{0,9}\d[\d.-]*\s*")
 DIGITS = str.maketrans("", "", "0123456789")
 SUMS: list[Callable] = [np.sum, np.mean]
 SPREADS: list[Callable] = [np.std, partial(np.std, ddof=1)]
@@ -57,7 +58,24 @@ def without_units_row(table: Table) -> Table:
                     )
     for column in columns:
         column.below = "" if blank(cell := column.cell(0)) else str(cell)
-    return table.take(np.arange(len(table.lines)) > 0)
+    return table.without(np.arange(len(table.lines)) == 0, "the columns' units")
+
+
+def without_unused_rows(table: Table) -> Table:
+    """Pass over the rows of a form that were numbered beforehand, and never filled in.
+
+    Beside a single other column, such a row may be a unit that has not failed, so it is kept.
+    """
+    named = [column for column in table.wanted + table.others if column.name]
+    if len(named) < 3 or not table.others or not any(map(blank, table.wanted[0].distinct())):
+        return table
+    label = min(table.others, key=lambda column: (not column.name, column.position))
+    rest = [column for column in table.wanted + table.others if column is not label]
+    unused = np.logical_and.reduce([column.map(blank) for column in rest])
+    labels = label.map(str, object)
+    # A numbering has a digit in every row and repeats nothing, which a remark or a lot would not.
+    numbered = len(set(labels)) == len(labels) and all(re.fullmatch(NUMBERING, x) for x in labels)
+    return table.without(unused, "never filled in") if unused.any() and numbered else table
 
 
 def _label(cell: Any) -> int:
@@ -161,6 +179,4 @@ def without_summaries(table: Table) -> Table:
         return table
     if passed.all():
         raise DataError("There are totals below the header, but no rows of data. Check the file.")
-    lines = ", ".join(map(str, table.lines[passed][:10]))
-    table.notes.append(f"Passed over as totals or averages: {column.place.lower()} {lines}.")
-    return table.take(~passed)
+    return table.without(passed, "totals or averages")

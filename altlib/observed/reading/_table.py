@@ -172,6 +172,15 @@ class Table:
     def lines(self) -> Array:
         return self.wanted[0].lines
 
+    def without(self, passed: Array, reason: str) -> "Table":
+        """Return the table less some rows, with a note that names them."""
+        lines = [*map(str, self.lines[passed][:30])]
+        if (more := passed.sum() - len(lines)) > 0:
+            lines.append(f"and {more:,} more")
+        place = self.wanted[0].place.lower()
+        self.notes.append(f"Passed over as {reason}: {place} {', '.join(lines)}.")
+        return self.take(~passed)
+
     def take(self, keep: Array) -> "Table":
         if keep.all():
             return self
@@ -182,6 +191,17 @@ class Table:
 
 def listing(header: Sequence[Any]) -> str:
     return ", ".join(repr(str(cell).strip()[:40]) for cell in header if not blank(cell))[:2000]
+
+
+def notes_above(rows: Iterable[Row]) -> list[str]:
+    """Quote what stands above the header, since a legend there may change the rows' meaning."""
+    texts = [
+        f"line {line}, {' '.join(str(cell).strip() for cell in cells if not blank(cell))[:120]!r}"
+        for line, cells in rows
+        if not all(map(blank, cells))
+    ]
+    more = [f"and {len(texts) - 20} more lines"] if len(texts) > 20 else []
+    return [f"Passed over above the header: {'; '.join(texts[:20] + more)}."] if texts else []
 
 
 def locate(header: Sequence[Any], wanted: Sequence[Any]) -> list[int]:

@@ -13,7 +13,18 @@ import numpy as np
 
 from altlib.errors import DataError, warn
 
-from ._table import PART, Batch, Row, Table, blank, collect, find_header, locate, only_a_number
+from ._table import (
+    PART,
+    Batch,
+    Row,
+    Table,
+    blank,
+    collect,
+    find_header,
+    locate,
+    notes_above,
+    only_a_number,
+)
 
 # A file does not say which code page it is in. These are tried until the column names appear.
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman", "cp932", "gbk", "cp949")
@@ -200,6 +211,8 @@ def read_text(raw: bytes, wanted: Sequence[Any], encoding: str | None) -> Table:
         return collect([], [], wanted)
     batches = _batches(_lines(raw, encoding), (start, header), locate(header, wanted), separator)
     table = collect(batches, header, wanted)
+    above = enumerate(itertools.islice(_lines(raw, encoding), start - 1), 1)
+    table.notes += notes_above((line, [text.strip(f'{separator}" \r\n')]) for line, text in above)
     table.point_is_decimal = separator == ","
     _check_spills(table, separator)
     if separator == ",":

@@ -13,6 +13,7 @@ from altlib.observed.lifedata import LifeData, levels_of
 
 from ._numbers import rough, unit_in
 from ._outcomes import FAILED, NO, RUNNING, YES, word
+from ._suspects import like_entry_ages, like_repeated_units
 from ._table import Column, Table, blank, key
 
 SAMPLE = 2000  # rows from each end of a long file
@@ -41,6 +42,7 @@ NAMES_PLACE = re.compile(
     r"year|week|oven|chamber|slot|posit|socket|board|channel|operator|shelf|rig"
 )
 NAMES_END = re.compile(r"(end|to|upper|until|bis|ende|fin)(time)?(\W.*)?")
+TICKS = {"x", "✓", "✔", "√", "☑", "☒", "✗", "×"}
 SURELY_RUNNING = re.compile(r"susp|cens|zens|surviv|running|runout")
 
 
@@ -50,9 +52,14 @@ def is_serial(values: Array) -> bool:
     return close and 1 < len(np.unique(values)) == len(values)
 
 
-def _names_something_else(column: Column) -> bool:
+def names_unit(column: Column) -> bool:
+    """Whether the heading is that of a serial number."""
+    return bool(NAMES_UNIT.search(key(column.name))) and not re.search("dat[eu]", key(column.name))
+
+
+def _names_something_else(column: Column, by_unit: bool = True) -> bool:
     named = NAMES_UNIT.search(key(column.name)) or NAMES_PLACE.search(key(column.name))
-    return bool(named or NAMES_GROUP.search(column.name) or unit_in(column))
+    return bool(named or NAMES_GROUP.search(column.name) or (by_unit and unit_in(column)))
 
 
 def _whole_numbers(column: Column) -> Array | None:
@@ -125,7 +132,7 @@ def _like_readouts(column: Column, data: LifeData, count: Column | None) -> bool
     levels = pd.Series(values).groupby(place)
     if not data.status.all():  # about the same large number, both failed and still running
         same = (levels.min() > 0.8 * levels.max()).all() and len(values) > levels.ngroups
-        return column is count and same and values.min() > 9
+        return column is count and same and values.min() > 9 and data.failures > 0
     if NAMES_FOUND.fullmatch(key(column.name)) and (column is count or values.max() > 1):
         return True
     if column is count or _names_something_else(column) or is_serial(values):
@@ -146,7 +153,7 @@ def doubt(column: Column, suspicion: str, cure: str) -> None:
     """Warn of a column, and say how to silence the warning."""
     name = f"The column {column.name!r}" if column.name else f"Column {column.position + 1}"
     cure = cure if column.name else "give it a heading, and ask for it"
-    warn(f"{name} {suspicion}. If so, {cure}. If not, give ignore=[{column.name!r}].")
+    warn(f"{name} {suspicion}.", f"If so, {cure}. If not, give ignore=[{column.name!r}].")
 
 
 def check_unasked(
@@ -173,7 +180,22 @@ def check_unasked(
             continue
         # With modes alone, a failure whose mode was left empty is read as a survivor.
         beside_modes = "mode" in roles and NAMES_STATUS.search(key(column.name))
-        if not told and (beside_modes or _like_outcomes(column, data)):
+        ticks = set(map(word, column.distinct())) - {""}
+        if not told and len(ticks) == 1 and ticks <= TICKS and column.map(blank).any():
+            tick = repr(str(next(cell for cell in column.distinct() if not blank(cell))).strip())
+            cure = (
+                f"give status={name}, with failed={tick}, running='' if a tick means failed, or "
+                f"failed='', running={tick} if it means still running"
+            )
+            doubt(column, f"was not asked for, but its ticks ({tick}) may mark the outcomes", cure)
+        elif not told and like_repeated_units(column, data, names_unit(column)):
+            suspicion = (
+                "has units that repeat, so the rows may be readings of each unit as it degrades. "
+                "They were read as failures, which would make the result meaningless"
+            )
+            cure = "find the age at which each unit reaches its limit, and read a row for each unit"
+            return doubt(column, suspicion, cure)
+        elif not told and (beside_modes or _like_outcomes(column, data)):
             suspicion = "was not asked for, but looks like outcomes, and some may have been "
             cure = f"give status={name}, with failed= for the code that means failed"
             doubt(column, f"{suspicion}misread", cure)
@@ -183,6 +205,12 @@ def check_unasked(
             later = column.map(rough, float) - data.time
             if (later > 0).any() and not (later < 0).any():
                 doubt(column, "looks like the upper ends of intervals", f"give upper={name}")
+        elif not _names_something_else(column, by_unit=False) and like_entry_ages(column, data):
+            suspicion = (
+                "may be the age at which each unit entered the study. Such left truncation is not "
+                "allowed for: units that failed earlier are missing, so life is overstated"
+            )
+            doubt(column, suspicion, "altlib cannot fit these data: use a truncated likelihood")
         elif not count and _like_counts(column, data):
             cure = f"give count={name}, or use altlib.read_readouts if the rows are inspections"
             doubt(

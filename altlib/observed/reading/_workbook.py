@@ -13,7 +13,17 @@ from xml.etree import ElementTree
 from altlib.errors import DataError, warn
 
 from ._outcomes import FAILED, RUNNING, word
-from ._table import Formatted, Row, Table, Unusable, blank, collect, find_header, listing
+from ._table import (
+    Formatted,
+    Row,
+    Table,
+    Unusable,
+    blank,
+    collect,
+    find_header,
+    listing,
+    notes_above,
+)
 
 # A Strict workbook differs from the usual kind in the names of its XML vocabularies.
 STRICT = {
@@ -191,7 +201,8 @@ def read_workbook(archive: zipfile.ZipFile, wanted: Sequence[Any], title: str | 
         warnings.filterwarnings("ignore", module="openpyxl")  # about what it could not write back
         book = openpyxl.load_workbook(archive.fp, read_only=True, data_only=True)
         sheet, (start, header) = _choose(book, wanted, title)
-        rows = {line: cells for line, cells in _rows(sheet) if line > start}
+        rows = dict(_rows(sheet))
+        above = [(line, rows.pop(line)) for line in list(rows) if line <= start]
         settings, markup = _markup(archive, sheet.title)
         if re.search(rb"<(\w+:)?f[ />]", markup):
             typed = openpyxl.load_workbook(archive.fp, read_only=True)[sheet.title]
@@ -200,6 +211,7 @@ def read_workbook(archive: zipfile.ZipFile, wanted: Sequence[Any], title: str | 
     header = [*header, None] if header else []  # the next column may have cells, but no heading
     merged = _fill_merged(rows, markup, len(header))
     table = collect([(list(rows), list(rows.values()))] if rows else [], header, wanted)
+    table.notes += notes_above(row for row in above if row[0] < start)
     for column in table.wanted:
         column.merged = merged.get(column.position, 0)
     if len(book.worksheets) > 1:

@@ -1,37 +1,38 @@
-"""Read the two other common layouts: counts at readouts, and a column of times for each stress."""
+"""Read the numbers found failed at readouts, with a row or a column for each readout."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
+from altlib._arguments import positive
 from altlib._arguments import whole as whole_number
 from altlib._types import Array
 from altlib.errors import DataError, warn
-from altlib.observed._stress import table_of
 from altlib.observed.lifedata import LifeData
 
-from ._numbers import Numbers, rough
-from ._outcomes import FAILED, NO, RUNNING, YES, word
-from ._rows import ends
+from ._account import account_for, accounted
+from ._numbers import OPEN, UNITS, Numbers, rough
+from ._outcomes import word
 from ._sources import names_of, open_table
 from ._summaries import without_summaries
-from ._table import Column, blank, key, numeric
-from ._unasked import MAYBE_COUNT, NAMES_GROUP, NAMES_UNIT, doubt, is_serial, unasked
+from ._table import Column, Table, Unreadable, blank, key
+from ._unasked import NAMES_GROUP, doubt, unasked
 
 REMOVED = re.compile("remov|withdr|susp|cens|pulled|entnom")
 
 
+@accounted
 def read_readouts(
     source: Any,
     *,
-    time: str,
-    failed: str,
-    units: str | int,
+    time: str | None = None,
+    failed: str | Mapping[str, float],
+    units: str | int | None = None,
     cumulative: bool | None = None,
     stress: str | Sequence[str] | None = None,
     lot: str | None = None,
@@ -40,18 +41,22 @@ def read_readouts(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> LifeData:
-    """Read a table with a row for each inspection, or *readout*, of the units at one stress.
+    """Read a table of the units found failed at each inspection, or *readout*.
 
     The arguments not listed here are those of `read`.
 
     Parameters
     ----------
     time, failed
-        The columns of the readout's time, and of the number found failed.
+        The columns of the readout's time, and of the number found failed. If there is a column for
+        each readout, leave `time` out, and let `failed` map each of those columns to its time, as
+        in ``{"168h": 168, "500h": 500}``. Each row is then one group, and an empty cell is a
+        readout that it did not have.
     units
         The column of the number of units, or that number. If it is the same at every readout of
         a group, it is the number that began. If it falls, it is the number that went into each
-        period, and any that are missing were taken off unfailed at the readout before.
+        period, and any that are missing were taken off unfailed at the readout before. It can be
+        left out if the cells give failed/tested, such as ``2/77``.
     cumulative
         True if each count includes the earlier failures, and False if it has only the new ones.
         It must be given, since the numbers cannot show it.
@@ -71,17 +76,31 @@ def read_readouts(
             "Say whether the counts are cumulative. Give cumulative=True if each includes the "
             "failures found before, or cumulative=False if it has only the new ones."
         )
-    names = {"time": time, "failed": failed} | ({"units": units} if isinstance(units, str) else {})
-    names |= {} if lot is None else {"lot": lot}
-    wanted = [*names.values(), *names_of(stress, "stress")]
-    table = without_summaries(open_table(source, wanted, sheet, encoding))
-    roles, stresses = dict(zip(names, table.wanted, strict=False)), table.wanted[len(names) :]
-    numbers = Numbers(table, [c for c in table.wanted if c is not roles.get("lot")], decimal)
+    if isinstance(failed, Mapping) == (time is not None) or not failed:
+        raise DataError(
+            "Name the column of times and the column of failures, with time= and failed=. Or, for "
+            "a column for each readout, give only failed={'168h': 168, '500h': 500}."
+        )
+    counted = list(failed) if isinstance(failed, Mapping) else [failed]
+    given = {"time": time, "units": units if isinstance(units, str) else None, "lot": lot}
+    names = {role: name for role, name in given.items() if name is not None}
+    wanted = [*names.values(), *counted, *names_of(stress, "stress")]
+    table = whole_table = without_summaries(open_table(source, wanted, sheet, encoding))
+    source_rows = np.arange(len(table.lines))
+    if isinstance(failed, Mapping):
+        table, source_rows = _row_for_each_readout(table, len(names), failed)
+        names = {"time": "", **names}
+    roles = dict(zip([*names, "failed"], table.wanted, strict=False))
+    stresses = table.wanted[len(roles) :]
+    roles |= _split_fractions(roles["failed"])
+    numbers = Numbers(table, [c for r, c in roles.items() if r != "lot"] + stresses, decimal)
     times, marks = numbers.times(roles["time"])
     roles["time"].require(marks == 0, "is not the time of a readout. Type a plain number.")
     found, levels = numbers.counts(roles["failed"]), numbers.stresses(stresses)
     if "units" in roles:
         tested = numbers.counts(roles["units"], shared=True)
+    elif units is None:
+        raise DataError("Give the number of units, or the column that has it, with units=.")
     else:
         tested = np.full(len(times), float(whole_number(units, "units")))
     groups = pd.DataFrame(levels, range(len(times))).assign(lot="")
@@ -89,6 +108,7 @@ def read_readouts(
         groups["lot"] = roles["lot"].map(lambda cell: "" if blank(cell) else key(cell), object)
         roles["lot"].require(groups["lot"].to_numpy() != "", "names no lot. Fill it in.")
     group = groups.groupby(list(groups), sort=False).ngroup().to_numpy()
+    group = source_rows if time is None else group
 
     order = np.lexsort([times, group])
     times, found, tested, group = times[order], found[order], tested[order], group[order]
@@ -136,11 +156,14 @@ def read_readouts(
             cure = "give units= a column of the number that went into each period"
             doubt(column, "may count units that were taken off early", cure)
     if not cumulative and re.search("[ck]um", key(roles["failed"].name)):
-        warn(f"The heading {roles['failed'].name!r} says cumulative. If so, give cumulative=True.")
+        warn(
+            f"The heading {roles['failed'].name!r} says cumulative.", "If so, give cumulative=True."
+        )
     if "units" in roles and re.search("remain|left|surviv", key(roles["units"].name)):
         warn(
-            f"Column {roles['units'].name!r} was taken as the units before each readout. If it was "
-            "counted after the failures were taken out, give units= the number that began."
+            f"Column {roles['units'].name!r} was taken as the units before each readout.",
+            "If it was counted after the failures were taken out, give units= the number that "
+            "began.",
         )
     kind = "cumulative" if cumulative else "new failures only"
     notes = [f"The counts in column {roles['failed'].name!r} were taken as {kind}."]
@@ -148,7 +171,7 @@ def read_readouts(
         notes.append(f"{early:.0f} were taken to have left unfailed before the last readout.")
     # A period with no failures keeps its row, so that the plan has every inspection.
     rows, kept = np.tile(order, 2), np.concatenate([times > 0, taken > 0])
-    return LifeData(
+    data = LifeData(
         np.concatenate([before(times), times])[kept],
         stress=None if levels is None else levels[rows][kept],
         upper=np.concatenate([times, times + np.inf])[kept],
@@ -157,77 +180,54 @@ def read_readouts(
         stress_names=[column.name for column in stresses],
         notes=notes + table.notes,
     )
+    behind = source_rows[rows][kept]
+    account_for(data, whole_table, numbers.units, names_of(ignore, "ignore"), behind)
+    return data
 
 
-def read_columns(
-    source: Any,
-    columns: Mapping[str, ArrayLike],
-    *,
-    time_name: str = "time",
-    stress_names: Sequence[str] | None = None,
-    ignore: str | Sequence[str] | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-) -> LifeData:
-    """Read a table with a column of times for each stress.
+def _row_for_each_readout(table: Table, first: int, times: Mapping) -> tuple[Table, Array]:
+    """Stack the readouts' columns, which start at `first` among those wanted.
 
-    `columns` maps each column's name to its stress, or to a list of stresses. The columns may
-    differ in length, and a survivor's time is marked as for `read`. `time_name` and
-    `stress_names` are labels, and the other arguments are those of `read`.
-
-    Examples
-    --------
-    >>> import io
-    >>> file = io.StringIO("30 kV,34 kV\\n17,4\\n144,8\\n200+,\\n")
-    >>> data = read_columns(file, {"30 kV": 30, "34 kV": 34})
-    >>> data.units, data.failures
-    (5, 4)
+    Return a table whose first column is the time, and the row of the sheet behind each of its rows.
     """
-    if not isinstance(columns, Mapping) or not columns:
-        raise DataError("columns must map each name to its stress, such as {'30 kV': 30}.")
-    levels = table_of(list(columns.values()))
-    table = open_table(source, list(columns), sheet, encoding)
-    numbers, parts = Numbers(table, table.wanted, decimal), []
-    labels = [column for column in table.others if not _holds_times(column)]
-    if len(levels) > 1 and [rough(c.cell(0)) for c in table.wanted] == list(levels[:, 0]):
-        table.wanted[0].refuse(0, "seems to be in a row of stresses. Move it above the header.")
-    for whole in table.wanted:
-        one = replace(table, wanted=[whole], others=labels).take(~whole.map(blank))
-        if not len(one.lines):
-            raise DataError(f"Column {whole.name!r} has no times. Leave it out of columns.")
-        one = without_summaries(one)
-        (column,) = one.wanted
-        for index in (other for other in one.others if other.position < column.position):
-            if (
-                numbered := index.map(lambda cell: numeric(cell) or blank(cell))
-            ).mean() >= 0.5 and index.map(numeric).any():
-                index.require(numbered, "labels a row that may not be times. Number it if it is.")
-        if column.merged:
-            column.require(column.lines != column.merged, "is merged. Give each unit its own cell.")
-        parts.append(ends(*numbers.times(column), None, column))
-    for column in unasked(table, names_of(ignore, "ignore")):
-        codes = set(map(word, column.distinct())) - {""}
-        if codes and codes <= FAILED | RUNNING | YES | NO | {"f", "p", "+", "*"}:
-            doubt(column, "holds outcomes, and is not read", "put a + after each survivor's time")
-        elif column not in labels and MAYBE_COUNT.search(key(column.name)):
-            doubt(column, "holds counts, and is not read", "use altlib.read, with a stress column")
-        elif column not in labels:
-            doubt(column, "holds times, and was left out", "add it to columns")
-    start, end = np.hstack(parts)
-    notes = ["A time with a +, * or > was taken as still running, and any other as failed."]
-    return LifeData(
-        start,
-        stress=np.repeat(levels, [len(part[0]) for part in parts], axis=0),
-        upper=end,
-        time_name=time_name,
-        stress_names=stress_names,
-        notes=list(dict.fromkeys(notes + table.notes)),
-    )
+    readouts, size = table.wanted[first : first + len(times)], len(table.lines)
+    cells = np.concatenate([column.map(lambda cell: cell, object) for column in readouts])
+    filled = np.array([not blank(cell) and key(cell) not in OPEN for cell in cells])
+    problem = "is in a row with no readout at all. Fill one in, or delete the row."
+    readouts[0].require(filled.reshape(len(times), size).sum(0) > 0, problem)
+    rows = np.tile(np.arange(size), len(times))[filled]
+    if not filled.all():
+        table.notes.append(f"{(~filled).sum()} empty cell(s) were taken as readouts not made.")
+
+    def stacked(column: Column, values: Array | None = None) -> Column:
+        values = column.map(lambda cell: cell, object)[rows] if values is None else values[filled]
+        return replace(column, parts=[list(values)], lines=table.lines[rows])
+
+    names = ", ".join(column.name for column in readouts)
+    # "168h" and "500h" say what the times are in, though the times themselves are given apart.
+    units = {UNITS.get(key(column.name).lstrip("0123456789.,")) for column in readouts}
+    time_name = (units.pop() if len(units) == 1 else None) or "time"
+    ages = positive(list(times.values()), "A readout's time").repeat(size)
+    wanted = [
+        stacked(Column(time_name, -1, [], table.lines), ages),
+        *map(stacked, table.wanted[:first]),
+        stacked(replace(readouts[0], name=names), cells),
+        *map(stacked, table.wanted[first + len(times) :]),
+    ]
+    return replace(table, wanted=wanted, others=list(map(stacked, table.others))), rows
 
 
-def _holds_times(column: Column) -> bool:
-    values = column.map(rough, float)[~column.map(blank)]
-    if not values.size or np.isnan(values).any() or is_serial(values):
-        return False
-    return numeric(column.name) or not NAMES_UNIT.search(key(column.name))
+def _split_fractions(column: Column) -> dict[str, Column]:
+    """Return the failures and the units of a column of failed/tested, or nothing for another."""
+    if not any("/" in str(cell) for cell in column.distinct()):
+        return {}
+
+    def part(cell: Any, which: int) -> str:
+        if not (found := re.fullmatch(r"\s*(\d+) */ *(\d+)\s*", str(cell))):
+            raise Unreadable("is not failed/tested, as others there are. Write it as in 2/77.")
+        return found[which]
+
+    return {
+        role: replace(column, parts=[list(column.map(partial(part, which=which), object))])
+        for role, which in (("failed", 1), ("units", 2))
+    }

@@ -1,27 +1,17 @@
-"""The reader's own notebook, with only its first cell changed."""
+"""The your-data chapter as it was downloaded at version 1.1, which must keep working."""
 
+import json
 import re
 
-import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from cases import DATA, ROOT
+from cases import DATA
 
 import altlib
 
-CELLS = [
-    cell.source
-    for cell in nbformat.read(ROOT / "chapters" / "your-data.ipynb", 4).cells
-    if cell.cell_type == "code"
-]
+CELLS = json.loads((DATA / "your-data-1.1.json").read_text(encoding="utf-8"))
 LAST = next(i for i, source in enumerate(CELLS) if "report.save" in source)
-HINTS = [
-    f"{name} = {option}"
-    for name, options in re.findall(r"^(\w+) = .*  # or (.*)", CELLS[0], re.MULTILINE)
-    for option in re.split(r", (?=altlib|\"[a-z]+\"(?!:))", options)
-    if name != "READ"
-]
 NO_STRESS = "LAW = USE_STRESS = None"
 
 pytestmark = pytest.mark.filterwarnings("ignore::altlib.DoubtfulResult")
@@ -54,27 +44,6 @@ def test_the_report_is_whole_and_needs_no_other_file(run):
     assert (
         altlib.__version__ in page.text and "at least 90% of units at Temperature 55" in page.text
     )
-
-
-@pytest.mark.parametrize("hint", [*HINTS, f"del COLUMNS['stress']; {NO_STRESS}"])
-def test_a_hint_works_when_followed(run, hint):
-    assert len(HINTS) == 9 and "With 95% confidence" in run(hint).text
-
-
-@pytest.mark.parametrize(
-    "file, call, sentence",
-    [
-        ("readouts", "read_readouts, dict(time='readout', failed='failed', units='tested', "
-         "stress='temp', cumulative=True)", "65 failed and 166 still ran"),
-        ("one-column-a-level", "read_columns, dict(columns={'105C': 105, '125C': 125, "
-         "'150C': 150})", "9 failed and 2 still ran"),
-        ("cens-one-is-failed", "read, dict(time='time', status='cens', failed=1, stress='temp')",
-         "1 was taken as failed"),
-    ],
-)  # fmt: skip
-def test_another_layout(run, file, call, sentence):
-    page = run(f"FILE = DATA / 'untidy/{file}.csv'", f"READ, COLUMNS = altlib.{call}")
-    assert sentence in page.text and "With 95% confidence" in page.text
 
 
 def test_a_factor_and_an_interaction(run, tmp_path):

@@ -1,0 +1,77 @@
+"""A report's plots, drawn without pyplot, so that they need no screen and leave no window."""
+
+import base64
+import html
+import io
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from altlib.inference.fitting import Fit
+from altlib.inference.qualification import Qualification
+from altlib.models._stresses import NO_VALUES
+from altlib.observed._stress import is_varying
+from altlib.plots import life_stress_plot, probability_plot
+from altlib.plots._axes import COLOURS, add_labels
+
+from ._analysis import Analysis
+from ._words import share
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def embedded(figure: "Figure", caption: str) -> str:
+    """Return a figure as HTML that needs no other file."""
+    figure.savefig(file := io.BytesIO(), format="png", bbox_inches="tight")
+    image, text = base64.b64encode(file.getvalue()).decode(), html.escape(caption)
+    picture = f'<img src="data:image/png;base64,{image}" alt="{text}">'
+    return f"<figure>{picture}<figcaption>{text}</figcaption></figure>"
+
+
+def figures_of(analysis: Analysis, unit: str) -> Iterator[str]:
+    """Yield each plot that suits the analysis, with its caption."""
+    from matplotlib.figure import Figure
+
+    for draw, caption in _plots(analysis, unit):
+        figure = Figure(figsize=(6.4, 3.2), dpi=150, layout="constrained")
+        draw(ax=figure.subplots())
+        yield embedded(figure, caption)
+
+
+def _plots(analysis: Analysis, unit: str) -> Iterator[tuple[Callable, str]]:
+    answerer, request = analysis.answerer, analysis.request
+    if isinstance(answerer, Qualification):
+        caption = "The least reliability in use that the test demonstrates, at each age."
+        yield partial(_demonstrated, analysis, unit), caption
+        return
+    if isinstance(answerer, Fit):
+        caption = (
+            "The failures on probability paper. If the distribution is right, the points of each "
+            "level follow their line. The grey band is a two-sided likelihood interval."
+        )
+        yield partial(probability_plot, answerer, request.stress, level=request.level), caption
+    form = next(iter(analysis.points.values())).form
+    if not form.laws or is_varying(request.data.stress):
+        return
+    # A mission profile has no one place on the axis, so the lines then stop at the test's levels.
+    constant = not is_varying(form.stresses.ask(NO_VALUES, request.stress).stress)
+    use = request.stress if constant else None
+    for column, name in enumerate(form.stresses.names):
+        caption = f"Life against {name}. Beyond the levels tested, the lines rest on the law alone."
+        yield partial(life_stress_plot, answerer, use, column=column), caption
+
+
+def _demonstrated(analysis: Analysis, unit: str, ax: Any) -> None:
+    test, request = analysis.answerer, analysis.request
+    bound = analysis.quantile("lower").lower
+    ages = np.linspace(0, 2 * bound, 100)
+    lower = test.reliability(ages, request.stress, level=request.level).lower
+    (line,) = ax.plot(ages, 100 * lower, "-", color=COLOURS[0])
+    (point,) = ax.plot(bound, 100 * (1 - request.p), "o", color=COLOURS[1])
+    ax.xaxis.set_major_formatter("{x:,.10g}")
+    ax.locator_params(axis="x", nbins=4)
+    entries = [(line, f"{share(request.level)} lower bound"), (point, "the answer")]
+    add_labels(ax, f"age in use ({unit})", "per cent surviving", entries)

@@ -1,0 +1,205 @@
+"""Everything that casts doubt on a report's answer, each as a few plain sentences."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from altlib.errors import DataError, FitError, collected
+from altlib.inference._joint_fit import JointMode
+from altlib.inference._solution import stresses_met
+from altlib.inference.checks import RatioTest, common_shape_test, compare, law_test, supremum
+from altlib.inference.fitting import Fit, fit
+from altlib.inference.qualification import Qualification
+from altlib.models._form import Form
+from altlib.models._stresses import NO_VALUES
+from altlib.models.laws import Factor, as_laws
+from altlib.observed._stress import is_varying
+from altlib.observed.lifedata import LifeData, levels_of, origin_of, with_stress
+
+from ._analysis import FEW, Analysis, Request
+from ._typesetting import number
+from ._words import amount, assumed_words
+
+FAR = 100  # an acceleration factor from the nearest level
+FAILS = 0.05  # the p-value of a check
+MATTERS = 0.01  # that of an unused column. It is stricter, since a sheet may have many.
+
+
+def checks_of(analysis: Analysis) -> dict[tuple[str, str], RatioTest]:
+    """Return the two checks of each fit that has a likelihood of its own, by mode and by name."""
+    return {
+        (mode, name): test(one)
+        for mode, one in analysis.fits.items()
+        if one.laws and not isinstance(one, JointMode)
+        for name, test in (("law", law_test), ("shape", common_shape_test))
+    }
+
+
+def doubts_of(analysis: Analysis, checks: dict[tuple[str, str], RatioTest]) -> list[str]:
+    """Return the doubts, with those that could overturn the answer first."""
+    return [
+        *origin_of(analysis.request.data).doubts,
+        *filter(None, [analysis.doubt]),
+        *_unused_columns(analysis.request),
+        *_failed_checks(analysis, checks),
+        *_assumptions(analysis),
+        *_extrapolation(analysis),
+        *_few_failures(analysis),
+        *_other_distributions(analysis),
+    ]
+
+
+def p_words(p: float) -> str:
+    """Return a p-value to the digits that a simulation of it has."""
+    return "p < 0.001" if p < 0.001 else f"p = {p:.1g}" if p < 0.01 else f"p = {p:.2f}"
+
+
+def _of(mode: str) -> str:
+    return f" for the mode “{mode}”" if mode else ""
+
+
+def _failed_checks(analysis: Analysis, checks: dict[tuple[str, str], RatioTest]) -> Iterator[str]:
+    meanings = {
+        "law": "The levels of stress do not follow the law{}, so it may not hold out to use.",
+        "shape": "The scatter of life differs between the levels{}, which suggests that stress "
+        "changes how the units fail, and not only how soon.",
+    }
+    for (mode, name), test in checks.items():
+        if test.p_value is not None and test.p_value < FAILS:
+            yield meanings[name].format(f"{_of(mode)} ({p_words(test.p_value)})")
+    for mode, one in analysis.fits.items():
+        law = checks.get((mode, "law"))
+        numeric = not all(isinstance(own, Factor) for own in one.laws)
+        if numeric and (law is None or law.p_value is None):
+            yield f"The law{_of(mode)} could not be checked against these data."
+
+
+def _assumptions(analysis: Analysis) -> Iterator[str]:
+    answerer, assumed = analysis.answerer, dict(analysis.request.assume)
+    assumed = answerer.fixed if isinstance(answerer, Qualification) else assumed
+    if assumed:
+        form = next(iter(analysis.points.values())).form
+        yield (
+            f"The answer rests on values that were assumed, and not measured: "
+            f"{assumed_words(form, assumed)}. Its confidence allows for no error in them."
+        )
+
+
+def _extrapolation(analysis: Analysis) -> Iterator[str]:
+    request = analysis.request
+    for mode, point in analysis.points.items():
+        if point.form.laws:
+            use = point.form.stresses.ask(NO_VALUES, request.stress).stress
+            factor = point.factor(stresses_met(request.data), use).min()
+            if factor > FAR:
+                yield (
+                    f"Use is far from the test. Life{_of(mode)} is taken to be "
+                    f"{number(factor, 2)} times as long in use as at the mildest level tested, and "
+                    "only the law says so."
+                )
+
+
+def _few_failures(analysis: Analysis) -> Iterator[str]:
+    for mode, one in analysis.fits.items():
+        if one.data.failures < FEW:
+            yield (
+                f"There are only {one.data.failures} failure(s){_of(mode)}. So few can hardly show "
+                "whether the model is wrong, and the confidence is only approximate."
+            )
+
+
+def _other_distributions(analysis: Analysis) -> Iterator[str]:
+    """Say if a distribution that fits as well would give a much lower bound."""
+    request, own = analysis.request, analysis.answerer
+    if not isinstance(own, Fit) or request.assume:
+        return
+    names = dict.fromkeys([own.distribution, "weibull", "lognormal"])
+    with collected():
+        table = compare(
+            own.data,
+            own.laws,
+            stress=request.stress,
+            p=request.p,
+            level=max(2 * request.level - 1, 0.5),
+            distributions=list(names),
+            interactions=own.interactions,
+        )
+    mine = table.loc[own.distribution]
+    for name, row in table.iterrows():
+        title, ratio = Form(str(name), None).title, row["lower"] / mine["lower"]
+        if row["AIC"] < mine["AIC"] + 2 and ratio < 0.75:
+            yield (
+                f"The {title} distribution fits these data at least about as well, and its bound "
+                f"is lower by {100 * (1 - ratio):.0f}%."
+            )
+        elif row["AIC"] < mine["AIC"] - 6:
+            yield f"The {title} distribution fits these data much better than the one used."
+
+
+def _unused_columns(request: Request) -> Iterator[str]:
+    data = request.data
+    for name, codes in origin_of(data).unused.items():
+        values = np.asarray(codes, object)
+        failed, running = (set(values[(data.status == s) & (data.count > 0)]) for s in (1, 0))
+        if running and not failed & running and len(running) == 1:  # it goes with the outcome
+            if len(failed) > 1 and len(data.modes) < 2:
+                yield (
+                    f"The column “{name}” was not used, but it seems to say how each unit failed. "
+                    "Pooling different modes of failure can greatly overstate life in use."
+                )
+        elif data.failures and not is_varying(data.stress):
+            yield from _explains_life(request, name, np.where(values == "", "(empty)", values))
+
+
+def _explains_life(request: Request, name: str, values: np.ndarray) -> Iterator[str]:
+    """Test a column as one more factor, by the likelihood ratio."""
+    data, laws = request.data, as_laws(request.law)
+    used = data.count > 0
+    if pd.Series(values[used]).groupby(levels_of(data).place[used]).nunique().max() < 2:
+        return  # it only names the levels of stress again
+    if not laws:
+        data = data.pooled()
+    # The levels are numbered, since two of the user's may differ only in case.
+    codes, levels = pd.factorize(values[used], sort=True)
+    column = np.array([f"level {code:02}" for code in codes], object)[:, None]
+    options: dict[str, Any] = {"fixed": request.assume, "interactions": request.interactions}
+    data = data[used]
+    wider = with_stress(data, np.hstack([data.stress, column]), (*data.stress_names, name))
+    with collected():
+        try:
+            without = supremum(data, request.distribution, laws, **options)
+            within = supremum(wider, request.distribution, [*laws, Factor()], **options)
+        except (DataError, FitError):
+            yield f"The column “{name}” was not used. Its effect cannot be told from the stress's."
+            return
+        p = RatioTest(max(2 * (within - without), 0), len(levels) - 1).p_value
+        if p is None or not p < MATTERS:
+            return
+        yield (
+            f"The column “{name}” was left out of the model, but it explains life ({p_words(p)}; "
+            f"the log-likelihood is {within:.2f} with it, and {without:.2f} without). "
+            f"{_ratios(request, wider, list(levels))}The bound is for the mixture that was "
+            "tested, and may not hold for each part of it."
+        )
+
+
+def _ratios(request: Request, wider: LifeData, levels: list[str]) -> str:
+    """Compare the life at each level of the last stress with that at its first."""
+    laws = [*as_laws(request.law), Factor()]
+    try:
+        found = fit(
+            wider,
+            request.distribution,
+            laws,
+            fixed=request.assume,
+            interactions=request.interactions,
+        )
+    except FitError:  # nothing failed at some level
+        return ""
+    ratios = [
+        f"“{level}” has {amount(np.exp(found.params[name]))}"
+        for level, name in zip(levels[1:], found.laws[-1].names(), strict=True)
+    ]
+    return f"As a multiple of the life of “{levels[0]}”, {' and '.join(ratios)}. "

@@ -1,0 +1,79 @@
+"""The account that a reader gives of itself: what it left unused, and what it doubted.
+
+No list of guesses about a sheet can be complete. So the general defence against a misreading is
+to name everything that went unused, where the user and the report will both see it.
+"""
+
+import functools
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from altlib._types import Array
+from altlib.errors import collected, warn
+from altlib.observed._origin import Origin
+from altlib.observed._stress import label
+from altlib.observed.lifedata import LifeData, origin_of, set_origin
+
+from ._table import Column, Table, blank, key
+
+MOST_VALUES = 12  # in an unused column that is kept, to be tested as a factor
+
+
+def accounted(reader: Callable[..., LifeData]) -> Callable[..., LifeData]:
+    """Make a reader keep, with its data, the call that was made and the warnings that it gave."""
+
+    @functools.wraps(reader)
+    def read(source: Any, *arguments: Any, **options: Any) -> LifeData:
+        with collected() as doubts:
+            data = reader(source, *arguments, **options)
+        path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+        file = repr(Path(path).name) if isinstance(path, str | os.PathLike) else "table"
+        typed = [file, *map(repr, arguments), *(f"{k}={v!r}" for k, v in options.items())]
+        call, findings = f"{reader.__name__}({', '.join(typed)})", [one.finding for one in doubts]
+        set_origin(data, replace(origin_of(data), call=call, doubts=tuple(findings)))
+        for doubt in doubts:
+            warn(doubt.finding, doubt.cure)
+        return data
+
+    return read
+
+
+def account_for(
+    data: LifeData, table: Table, units: dict[str, str], ignore: Sequence[Any], rows: Array | slice
+) -> None:
+    """Name the unused columns in the read-back, and keep those that have only a few values.
+
+    `rows` gives the row of the table behind each row of the data.
+    """
+    filled = [column for column in table.others if not all(map(blank, column.distinct()))]
+    if filled:
+        names = ", ".join(repr(c.name) if c.name else f"number {c.position + 1}" for c in filled)
+        data.notes += (f"These columns were not used: {names}.",)
+    kept = {
+        column.name: codes[rows]
+        for column in filled
+        if key(column.name) not in map(key, ignore) and (codes := _codes(column)) is not None
+    }
+    set_origin(data, Origin(units=units, unused=kept))
+
+
+def _codes(column: Column) -> pd.Categorical | None:
+    """Return a column as small codes, unless it has one value or many."""
+
+    def text(cell: Any) -> str:
+        return "" if blank(cell) else label(cell).strip()
+
+    values: dict[str, int] = {}
+    for cell in column.distinct():
+        if values.setdefault(text(cell), len(values)) == MOST_VALUES:
+            return None
+    if len(values) < 2:
+        return None
+    return pd.Categorical.from_codes(
+        column.map(lambda cell: values[text(cell)], "i1"), list(values)
+    )
