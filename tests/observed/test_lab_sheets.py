@@ -87,6 +87,8 @@ def test_numbered_rows_that_were_never_used():
     )
     assert (data.units, data.failures) == (4, 3)
     assert "never filled in: line 6, 7" in data.describe()
+    form = "No,Rig,Load,Cycles\n1,A,2,5\n2,A,3,9\n3,A,,\nTotal,,,14\n"
+    assert read(form, time="Cycles", stress="Load").units == 2
     # These may be units that have not failed.
     for text in ("No,Cycles\n1,5\n2,9\n3,\n", "No,Load,Cycles\n1,2,5\n2,2,9\n3,2,\n"):
         with pytest.raises(DataError, match="Line 4"):

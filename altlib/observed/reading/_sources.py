@@ -11,7 +11,7 @@ import pandas as pd
 
 from altlib.errors import DataError
 
-from ._summaries import without_units_row, without_unused_rows
+from ._summaries import without_units_row
 from ._table import PART, Column, Table, locate
 from ._text import read_text
 from ._workbook import read_workbook
@@ -40,7 +40,7 @@ def open_table(
     else:
         table = _from_file(_contents(source), wanted, sheet, encoding)
     if len(table.lines):
-        table = without_unused_rows(without_units_row(table))
+        table = without_units_row(table)
     if not len(table.lines):
         raise DataError("There are no rows of data below the header. Check the file.")
     return table

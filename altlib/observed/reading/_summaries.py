@@ -61,7 +61,7 @@ def without_units_row(table: Table) -> Table:
     return table.without(np.arange(len(table.lines)) == 0, "the columns' units")
 
 
-def without_unused_rows(table: Table) -> Table:
+def _without_unused_rows(table: Table) -> Table:
     """Pass over the rows of a form that were numbered beforehand, and never filled in.
 
     Beside a single other column, such a row may be a unit that has not failed, so it is kept.
@@ -70,12 +70,18 @@ def without_unused_rows(table: Table) -> Table:
     if len(named) < 3 or not table.others or not any(map(blank, table.wanted[0].distinct())):
         return table
     label = min(table.others, key=lambda column: (not column.name, column.position))
-    rest = [column for column in table.wanted + table.others if column is not label]
-    unused = np.logical_and.reduce([column.map(blank) for column in rest])
+    varied = [column for column in table.others if column is not label]
+    if len(table.wanted) > 1:  # then a column that says the same in every row proves no use
+        varied = [column for column in varied if len(set(column.distinct())) > 1]
+    unused = np.logical_and.reduce([column.map(blank) for column in table.wanted + varied])
     labels = label.map(str, object)
     # A numbering has a digit in every row and repeats nothing, which a remark or a lot would not.
     numbered = len(set(labels)) == len(labels) and all(re.fullmatch(NUMBERING, x) for x in labels)
-    return table.without(unused, "never filled in") if unused.any() and numbered else table
+    return (
+        table.without(unused, "never filled in")
+        if unused.any() and not unused.all() and numbered
+        else table
+    )
 
 
 def _label(cell: Any) -> int:
@@ -175,8 +181,9 @@ def without_summaries(table: Table) -> Table:
         if (labels := column.map(_label, "i1", _no_label)).any():
             passed = _labelled(table, column, labels, passed)
     if not passed.any():
+        table = _without_unused_rows(table)
         _check_last_row(table)
         return table
     if passed.all():
         raise DataError("There are totals below the header, but no rows of data. Check the file.")
-    return table.without(passed, "totals or averages")
+    return _without_unused_rows(table.without(passed, "totals or averages"))
