@@ -1,7 +1,8 @@
 """Choose how to analyse a test, and find its bound. `_findings` and `_page` then write it up."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 from altlib._types import Stress
@@ -20,6 +21,11 @@ from altlib.observed.schedules import constant_levels
 REPLICATES = 4000
 FEW = 10  # failures, below which a fit is fragile
 MANY = 500  # failures, beyond which the likelihood's own limits need no calibration
+POOLED = (
+    "The units failed in more than one way, but the failures are too few to fit the modes apart, "
+    "so all are pooled. If one mode responds less to stress than the model says, life in use can "
+    "be far shorter than this bound."
+)
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,11 @@ class Analysis:
         return {"": self.answerer} if isinstance(self.answerer, Fit) else {}
 
     @property
+    def form(self) -> Form:
+        """The model that was asked for, which a sparse mode may not have."""
+        return max((point.form for point in self.points.values()), key=lambda form: len(form.slots))
+
+    @property
     def points(self) -> dict[str, Point]:
         """The models behind the bound. A qualification's has all but the scale of life."""
         if isinstance(self.answerer, Qualification):
@@ -89,20 +100,12 @@ def analyse(request: Request) -> Analysis:
         reason = "With so few failures, and the shape and the law assumed, this is"
         if not data.failures:
             reason = "With no failures nothing can be fitted, so this is"
-        return _qualification(request, f"{reason} a qualification bound.")
+        doubt = POOLED if len(data.modes) > 1 else ""
+        return replace(_qualification(request, f"{reason} a qualification bound."), doubt=doubt)
     if len(data.modes) > 1:
-        try:
-            reason = (
-                f"The units failed in {len(data.modes)} ways, which need not respond alike to "
-                "stress. So each mode has a fit of its own, and the first to arrive ends a life."
-            )
-            return Analysis(request, _system(request), reason)
-        except FitError:
-            doubt = (
-                "The units failed in more than one way, but some mode has too few failures to be "
-                "fitted, so all are pooled. If that mode responds less to stress than the others, "
-                "life in use can be far shorter than this bound."
-            )
+        with suppress(FitError):
+            return _system(request)
+        doubt = POOLED
     try:
         if not data.failures:
             raise FitError("No unit failed.")
@@ -110,10 +113,11 @@ def analyse(request: Request) -> Analysis:
     except FitError as error:
         example = ", ".join(f"{name!r}: ..." for name in needed)
         raise FitError(
-            f"{error} For a report, state what you are willing to assume, as assume={{{example}}}. "
-            "It then gives a Qualification bound. A shape of 1 is a constant failure rate."
+            f"{str(error).replace('fixed=', 'assume=')} Or state all that you are willing to "
+            f"assume, as assume={{{example}}}. "
+            "The report then gives a Qualification bound. A shape of 1 is a constant failure rate."
         ) from None
-    reason = "There are enough failures to fit, and no more than one mode is recorded, so"
+    reason = "The model can be fitted, and the data do not tell several modes apart, so"
     reason = "The modes could not be fitted apart, so" if doubt else reason
     return Analysis(request, single, f"{reason} this is a single fit to all the units.", doubt)
 
@@ -136,10 +140,28 @@ def _qualification(request: Request, reason: str) -> Analysis:
     return Analysis(request, test, reason)
 
 
-def _system(request: Request) -> System:
-    data = request.data
-    models: dict[str, Any] = dict.fromkeys(data.modes, (request.distribution, request.law))
-    if request.assume or request.interactions:
-        with collected():  # these fits only state the models, so their doubts do not matter
-            models = {name: request.fit(data.for_mode(name)) for name in data.modes}
-    return System.fit(data, models)
+def _system(request: Request) -> Analysis:
+    """Fit each mode. One that has too few failures gets the most cautious model there is."""
+    data, sparse = request.data, []
+    models: dict[str, Any] = {}
+    for name in data.modes:
+        try:
+            with collected():  # these fits only state the models, so their doubts do not matter
+                models[name] = request.fit(data.for_mode(name))
+        except FitError:
+            models[name] = ("exponential", None)
+            sparse.append(f"“{name}”")
+    if len(sparse) == len(models):
+        raise FitError("No mode can be fitted by itself.")
+    reason = (
+        f"The units failed in {len(models)} ways, which need not respond alike to stress. So each "
+        "mode has a fit of its own, and the first to arrive ends a life."
+    )
+    doubt = ""
+    if sparse:
+        doubt = (
+            f"There are too few failures to fit a law for {' or '.join(sparse)}. Such a mode is "
+            "taken to strike at a constant rate, as often in use as it did on test."
+        )
+        reason += f" {doubt}"
+    return Analysis(request, System.fit(data, models), reason, doubt)

@@ -53,7 +53,7 @@ def _plots(analysis: Analysis, unit: str) -> Iterator[tuple[Callable, str]]:
             "level follow their line. The grey band is a two-sided likelihood interval."
         )
         yield partial(probability_plot, answerer, request.stress, level=request.level), caption
-    form = next(iter(analysis.points.values())).form
+    form = analysis.form
     if not form.laws or is_varying(request.data.stress):
         return
     # A mission profile has no one place on the axis, so the lines then stop at the test's levels.

@@ -1,5 +1,6 @@
 """Everything that casts doubt on a report's answer, each as a few plain sentences."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -22,6 +23,8 @@ from ._analysis import FEW, Analysis, Request
 from ._typesetting import number
 from ._words import amount, assumed_words
 
+# A column that says when a unit came off test follows from its life, and cannot explain it.
+NAMES_END = re.compile(r"\b(out|off|end(ed|e)?|stop(ped)?|removed|finish(ed)?|failed)\b", re.I)
 FAR = 100  # an acceleration factor from the nearest level
 FAILS = 0.05  # the p-value of a check
 MATTERS = 0.01  # that of an unused column. It is stricter, since a sheet may have many.
@@ -42,6 +45,7 @@ def doubts_of(analysis: Analysis, checks: dict[tuple[str, str], RatioTest]) -> l
     return [
         *origin_of(analysis.request.data).doubts,
         *filter(None, [analysis.doubt]),
+        *_one_mode(analysis.request.data),
         *_unused_columns(analysis.request),
         *_failed_checks(analysis, checks),
         *_assumptions(analysis),
@@ -58,6 +62,14 @@ def p_words(p: float) -> str:
 
 def _of(mode: str) -> str:
     return f" for the mode “{mode}”" if mode else ""
+
+
+def _one_mode(data: LifeData) -> Iterator[str]:
+    if data.only_mode:
+        yield (
+            f"This report is about the mode “{data.only_mode}” alone. Units that failed in any "
+            "other way are counted as survivors, so the product's own life may be far shorter."
+        )
 
 
 def _failed_checks(analysis: Analysis, checks: dict[tuple[str, str], RatioTest]) -> Iterator[str]:
@@ -80,10 +92,9 @@ def _assumptions(analysis: Analysis) -> Iterator[str]:
     answerer, assumed = analysis.answerer, dict(analysis.request.assume)
     assumed = answerer.fixed if isinstance(answerer, Qualification) else assumed
     if assumed:
-        form = next(iter(analysis.points.values())).form
         yield (
             f"The answer rests on values that were assumed, and not measured: "
-            f"{assumed_words(form, assumed)}. Its confidence allows for no error in them."
+            f"{assumed_words(analysis.form, assumed)}. Its confidence allows for no error in them."
         )
 
 
@@ -105,8 +116,8 @@ def _few_failures(analysis: Analysis) -> Iterator[str]:
     for mode, one in analysis.fits.items():
         if one.data.failures < FEW:
             yield (
-                f"There are only {one.data.failures} failure(s){_of(mode)}. So few can hardly show "
-                "whether the model is wrong, and the confidence is only approximate."
+                f"The number of failures{_of(mode)} is only {one.data.failures}. So few can "
+                "hardly show whether the model is wrong, and the confidence is only approximate."
             )
 
 
@@ -146,10 +157,11 @@ def _unused_columns(request: Request) -> Iterator[str]:
         if running and not failed & running and len(running) == 1:  # it goes with the outcome
             if len(failed) > 1 and len(data.modes) < 2:
                 yield (
-                    f"The column “{name}” was not used, but it seems to say how each unit failed. "
-                    "Pooling different modes of failure can greatly overstate life in use."
+                    f"The column “{name}” was not used, and it has several values among the "
+                    "failures alone. If it says how each unit failed, then pooling those modes can "
+                    "greatly overstate life in use."
                 )
-        elif data.failures and not is_varying(data.stress):
+        elif data.failures and not is_varying(data.stress) and not NAMES_END.search(name):
             yield from _explains_life(request, name, np.where(values == "", "(empty)", values))
 
 

@@ -23,7 +23,7 @@ from ._analysis import Request, analyse
 from ._figures import figures_of
 from ._findings import checks_of, doubts_of
 from ._report import write_page
-from ._sections import Sections, paragraph, table
+from ._sections import NO_UNIT, Sections, paragraph, table
 from ._words import unit_of
 
 # Every rule is under one class, so that the report restyles nothing else in a notebook.
@@ -154,7 +154,7 @@ def report(
     request = Request(
         data, distribution, law, stress, p, level, seed, assume or {}, plan, interactions
     )
-    unit = time_unit or unit_of(data, data.time_name) or "time units"
+    unit = time_unit or unit_of(data, data.time_name) or NO_UNIT
     title = "Life test report" if title is None else str(title)
 
     with collected() as warned:
@@ -195,12 +195,12 @@ def _recipe(data: LifeData, typed: dict[str, Any]) -> list[str]:
         f"{name} {sys.modules[name].__version__}" for name in ("altlib", "numpy", "scipy")
     )
     python, read = platform.python_version(), origin_of(data).call
-    source = f"data = altlib.{read}" if read else "# The data were not read from a file."
+    source = f"data = {read}" if read else "# The data were not read from a file."
     if read and not origin_of(data).whole:
-        source += "\n# Some of its rows were then picked."
+        source += "\n# They were then changed, or some of their rows were picked."
     unwanted = ("data", "title", "author", "date")
     arguments = "".join(f", {k}={v!r}" for k, v in typed.items() if k not in unwanted)
-    code = f"{source}\naltlib.report(data{arguments})"
+    code = f"from altlib import *\n{source}\nreport(data{arguments})"
     return [
         paragraph(f"Made with {versions} and Python {python}, from the seed {typed['rng']}."),
         f"<pre>{html.escape(code)}</pre>",

@@ -23,6 +23,8 @@ from ._findings import p_words
 from ._typesetting import number
 from ._words import amount, parameter_words, share, stress_words
 
+NO_UNIT = "time units"
+ENDLESS = 1e12  # a limit beyond this is no limit to a reader
 MOST_LEVELS = 16  # beyond this, the units are counted as a whole
 FAMILIES = {
     "exponential": "R(t) = exp(−t/η)",
@@ -70,7 +72,7 @@ class Sections:
 
     @property
     def form(self) -> Form:
-        return next(iter(self.analysis.points.values())).form
+        return self.analysis.form
 
     @property
     def use(self) -> np.ndarray:
@@ -85,6 +87,7 @@ class Sections:
         request, bound = self.analysis.request, self.bound
         where = f" at {stress_words(self.data, self.form, self.use[0])}" if self.form.laws else ""
         where += "," if is_varying(self.use) else ""
+        where += f", from “{self.data.only_mode}” alone," if self.data.only_mode else ""
         life, confidence = f"B{100 * request.p:.10g} life", share(request.level)
         yield paragraph(
             f"With {confidence} confidence, {life}{where} is at least {self.time(bound.lower)}.",
@@ -93,13 +96,17 @@ class Sections:
         text = f"{life} is the age by which {share(request.p)} of units have failed."
         if self.data.failures:
             both = self.analysis.quantile("two-sided")
-            upper = f"to {self.time(both.upper)}" if both.upper < np.inf else f"{self.unit} upwards"
+            upper = (
+                f"to {self.time(both.upper)}" if both.upper < ENDLESS else f"{self.unit} upwards"
+            )
             text += (
                 f" It is estimated at {self.time(bound.value)}, and its two-sided {confidence} "
                 f"interval runs from {amount(both.lower)} {upper}."
             )
         else:
             text += " No unit failed, so the test sets this lower bound, but gives no estimate."
+        if self.unit == NO_UNIT:
+            text += f" The time unit is that of the data's column “{self.data.time_name}”."
         yield paragraph(text)
         if requirement is not None:
             yield paragraph(self._verdict(life, requirement), "answer")
@@ -108,8 +115,9 @@ class Sections:
             found = self.analysis.answerer.reliability(
                 mission, request.stress, side="lower", **options
             )
+            failing = number(max(100 * (1 - found.lower), 1e-4), 2)
             yield paragraph(
-                f"With {confidence} confidence, no more than {number(100 * (1 - found.lower), 2)}% "
+                f"With {confidence} confidence, no more than {failing}% "
                 f"of units fail within a mission of {mission:,.10g} {self.unit}."
             )
         if isinstance(self.analysis.answerer, Qualification):
@@ -119,6 +127,8 @@ class Sections:
         text = f"The requirement, a {life} of {requirement:,.10g} {self.unit}, is"
         if self.bound.lower >= requirement:
             return f"{text} met."
+        if amount(self.bound.lower) == amount(requirement):
+            return f"{text} just not met: before rounding, the bound is {self.bound.lower:,.7g}."
         if self.bound.value >= requirement:
             return (
                 f"{text} not met: the product may last that long, but this test does not show it."
@@ -214,8 +224,9 @@ class Sections:
         yield "units fail in use in the same ways as on test"
 
     def _estimates(self) -> Iterator[str]:
-        words, rows = parameter_words(self.form), []
+        rows = []
         for mode, one in self.analysis.fits.items():
+            words = parameter_words(self.analysis.points[mode].form)
             for name, value in one.params.items():
                 limits = "assumed"
                 if name not in one.fixed:
@@ -245,7 +256,7 @@ class Sections:
             given = "stated" if self.analysis.request.plan else "inferred from the data"
             return (
                 f"{text}, calibrated by {REPLICATES:,} simulations of the test's plan as {given}. "
-                "Another seed would move them by a few per cent."
+                "Another seed would give somewhat different ones."
             )
         if any(isinstance(one, JointMode) for one in self.analysis.fits.values()):
             text += " of all the modes together, since failures were found at readouts"

@@ -8,7 +8,7 @@ from altlib.models.laws import Arrhenius, Factor, Humidity
 from altlib.observed._stress import label
 from altlib.observed.lifedata import LifeData, origin_of
 from altlib.observed.missions import is_mission
-from altlib.observed.reading._numbers import unit_in
+from altlib.observed.reading._numbers import has_multiplier, unit_in
 from altlib.observed.reading._table import Column
 
 from ._typesetting import number
@@ -32,7 +32,8 @@ def share(fraction: float) -> str:
 
 def unit_of(data: LifeData, name: str) -> str | None:
     """Return the unit that a column stated, in the file or in its heading."""
-    return origin_of(data).units.get(name) or unit_in(Column(name, 0, [], np.empty(0)))
+    heading = Column(name, 0, [], np.empty(0))
+    return origin_of(data).units.get(name, None if has_multiplier(heading) else unit_in(heading))
 
 
 def stress_words(data: LifeData, form: Form, row: Array) -> str:

@@ -13,15 +13,13 @@ class Origin:
     """What a report needs to know of the file. Data that were not read from one have none of it."""
 
     call: str = ""  # that read the file, as it would be typed
-    whole: bool = True  # whether the data still have every row that it read
+    whole: bool = True  # whether the data are still just as it read them
     doubts: tuple[str, ...] = ()  # that the reader warned of, without their cures
-    units: Mapping[str, str] = field(default_factory=dict)  # of the columns that state one
+    units: Mapping[str, str | None] = field(default_factory=dict)  # of the columns that state one
     # The unused columns that have only a few values. One of them may explain life.
     unused: Mapping[str, pd.Categorical] = field(default_factory=dict)
 
     def take(self, rows: Array | slice) -> "Origin":
         """Return the origin of some of the rows."""
-        if isinstance(rows, slice) and rows == slice(None):
-            return self
         unused = {name: codes[rows] for name, codes in self.unused.items()}
         return replace(self, unused=unused, whole=False)

@@ -118,11 +118,37 @@ def test_a_doubt_of_the_model(name, law, use, words):
     assert words in parts(report)[1]
 
 
-def test_few_failures_and_a_mode_that_cannot_be_fitted():
-    modes = ["a"] * 6 + ["b"]
-    data = altlib.LifeData([90, 200, 310, 30, 60, 75, 80], stress=[2] * 3 + [4] * 4, mode=modes)
+def test_few_failures_and_modes_that_cannot_be_fitted():
+    times, stress = [90, 200, 310, 30, 60, 75, 80], [2] * 3 + [4] * 4
+    data = altlib.LifeData(times, stress=stress, mode=list("abcdefg"))
     doubts = parts(altlib.report(data, "weibull", altlib.Power(), stress=1.5, rng=1))[1]
-    assert all(x in doubts for x in ("only 7 failure", "all are pooled", "could not be checked"))
+    assert all(x in doubts for x in ("is only 7", "all are pooled", "could not be checked"))
+
+
+def test_a_stray_mode_does_not_pool_the_others_and_one_mode_is_not_the_product():
+    table, columns = pd.read_csv(DATA / "two-modes.csv"), {"time": "Hours", "stress": "Temp"}
+    table.loc[len(table) - 1, "Failure mode"] = "unknown"
+    data = altlib.read(table, **columns, mode="Failure mode")
+    report = altlib.report(data, "weibull", LAW, stress=55)
+    assert report.bound.lower < 2932 and "a law for “unknown”" in parts(report)[1]
+    answer, doubts, *_ = parts(altlib.report(data.for_mode("oxide"), "weibull", LAW, stress=55))
+    assert "“oxide” alone" in answer and "may be far shorter" in doubts
+
+
+def test_a_multiple_of_hours_is_not_hours_and_rounding_hides_no_shortfall():
+    table = pd.DataFrame({"Hours (x1000)": [1], "R": "Pass", "Qty": 77})
+    data = altlib.read(table, time="Hours (x1000)", status="R", count="Qty")
+    answer = parts(altlib.report(data, assume={"shape": 1}, requirement=2.71))[0]
+    assert "2.71 time units" in answer and "FIT" not in answer and "bound is 2.708" in answer
+
+
+def test_the_last_part_runs_as_printed(monkeypatch):
+    monkeypatch.chdir(DATA)
+    data = altlib.read("two-modes.csv", time="Hours", mode="Failure mode", stress="Temp")
+    report = altlib.report(data, "lognormal", LAW, stress=55, p=0.01)
+    *setup, call = BeautifulSoup(report._repr_html_(), "html.parser").pre.text.splitlines()
+    exec("\n".join(setup), names := {})
+    assert eval(call, names).bound == report.bound
 
 
 @pytest.mark.parametrize("stress", LEVELS)

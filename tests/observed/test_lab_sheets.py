@@ -1,6 +1,7 @@
 """Sheets as labs keep them. Each is read rightly, or flagged with a cure that is then followed."""
 
 import datetime
+import re
 
 import numpy as np
 import pandas as pd
@@ -90,6 +91,8 @@ def test_numbered_rows_that_were_never_used():
     form = "No,Rig,Load,Cycles\n1,A,2,5\n2,A,3,9\n3,A,,\nTotal,,,14\n"
     assert read(form, time="Cycles", stress="Load").units == 2
     # These may be units that have not failed.
+    with pytest.raises(DataError, match="Line 3"):
+        read("SN,Hours,Mode\n1,410,seal\n2,,\n3,620,wire\n", time="Hours", mode="Mode")
     for text in ("No,Cycles\n1,5\n2,9\n3,\n", "No,Load,Cycles\n1,2,5\n2,2,9\n3,2,\n"):
         with pytest.raises(DataError, match="Line 4"):
             read(text, time="Cycles")
@@ -106,6 +109,9 @@ def test_dates():
     for rows, message in [
         ("01/02/2024,03/04/2024", "ambiguous"),
         ("13/02/2024,04/13/2024", "ambiguous"),
+        ("24/01/09,24/03/10", "year may come first"),
+        ("Thu 01/02/2024,Sat 03/02/2024", "ambiguous"),
+        ("Jan-23,Mar-24", "not a date"),
         ("2024-02-01,2024-01-01", "before the unit was started"),
         ("2024-02-01,", "last seen"),
         ("2024-02-01,2024-02-30", "not a date"),
@@ -187,6 +193,34 @@ def test_a_point_that_may_mark_thousands_and_an_s_that_may_be_sim():
     )
     with pytest.raises(DataError, match="failed='S'"):
         read("t,Falhou\n5,S\n9,S\n", time="t", status="Falhou")
+
+
+@pytest.mark.parametrize("cells, units", [(("0/77", "0/154"), None), (("0", "0"), 77)])
+def test_a_total_of_no_failures_is_not_one_more_lot(cells, units):
+    text = "Lot,168h\nA,{0}\nB,{0}\nTotal,{1}\n".format(*cells)
+    options = {"failed": {"168h": 168}, "units": units, "cumulative": False}
+    assert read(text, altlib.read_readouts, **options).units == 154
+
+
+def test_a_cure_for_run_outs_works_to_the_last_digit_and_beside_a_mark():
+    text = "t\n100\n300\n" + "1008.6666666666666\n" * 3 + ">1008.6666666666666\n"
+    with pytest.warns(DoubtfulResult, match="run-outs") as caught:
+        read(text, time="t")
+    stop = float(re.search(r"stop=([\d.]+\d)", str(caught[0].message))[1])
+    assert read(text, time="t", stop=stop).failures == 2
+
+
+def test_readings_are_noticed_beside_a_status():
+    text = "Unit,t,Result\n1,500,pass\n1,1000,fail\n2,500,pass\n2,1000,pass\n"
+    with pytest.warns(DoubtfulResult, match="units that repeat"):
+        read(text, time="t", status="Result")
+
+
+@pytest.mark.parametrize("heading", ["Lot No", "Board ID", "Sample", "Initial resistance"])
+def test_an_ordinary_extra_column_draws_no_warning(heading):
+    rows = zip([107, 107, 107, 108, 108, 108], [410, 520, 660, 380, 710, 905], strict=True)
+    text = f"{heading},Cycles,Result\n" + "".join(f"{a},{b},fail\n" for a, b in rows)
+    assert read(text, time="Cycles", status="Result").failures == 6
 
 
 def test_lots_with_no_failures_are_not_taken_for_readouts():

@@ -44,7 +44,11 @@ def accounted(reader: Callable[..., LifeData]) -> Callable[..., LifeData]:
 
 
 def account_for(
-    data: LifeData, table: Table, units: dict[str, str], ignore: Sequence[Any], rows: Array | slice
+    data: LifeData,
+    table: Table,
+    units: dict[str, str | None],
+    ignore: Sequence[Any],
+    rows: Array | slice,
 ) -> None:
     """Name the unused columns in the read-back, and keep those that have only a few values.
 

@@ -14,8 +14,12 @@ from ._numbers import OPEN
 from ._table import Column, Unreadable, blank, key
 
 EPOCH, HOUR = pd.Timestamp("2000-01-01"), pd.Timedelta(hours=1)
-EITHER_WAY = re.compile(r"\s*(\d\d?)[./-](\d\d?)[./-](\d\d(?:\d\d)?)\b(.*)")  # such as 01/02/2024
-PLAIN_DATE = re.compile(r"\s*\d{4}[./-]\d\d?[./-]\d|.*[^\W\d]{3}.*\b\d\d(\d\d)?\b")
+# Such as 01/02/2024, perhaps with a weekday before it and a time of day after.
+EITHER_WAY = re.compile(r"\D*(\d\d?)[./-](\d\d?)[./-](\d\d(?:\d\d)?)\b(.*)")
+# The year first, or a day with the month in letters.
+PLAIN_DATE = re.compile(
+    r"\D*(\d{4}[./-]\d\d?[./-]\d|\d\d?\W*[a-z]{3,}\W*\d\d|[a-z]{3}\W+\d\d?\W+\d{4})", re.I
+)
 CURE = "Write it with the year first, as in 2024-02-01 or 2024-02-01 14:30."
 
 
@@ -28,10 +32,15 @@ class Dates:
         # A number above 12 can only be a day. If that is seen in both places, nothing is settled.
         places = {place for one in found if one for place in (1, 2) if int(one[place]) > 12}
         self.day_place = places.pop() if len(places) == 1 else None
+        # In 24/01/09 and 24/03/10, a first number that hardly changes may be the year.
+        firsts = [int(one[1]) for one in found if one and len(one[3]) == 2]
+        self.year_in_doubt = bool(firsts) and self.day_place != 2 and np.ptp(firsts) <= 3
         self.start = started.map(self._hours, float)
 
     def _hours(self, cell: Any) -> float:
         if isinstance(cell, str) and (found := EITHER_WAY.fullmatch(cell)):
+            if self.year_in_doubt and len(found[3]) == 2:
+                raise Unreadable(f"is ambiguous: its year may come first, or last. {CURE}")
             if self.day_place is None and int(found[1]) != int(found[2]):
                 raise Unreadable(f"is ambiguous: its day may come first, or its month. {CURE}")
             day, month = (found[2], found[1]) if self.day_place == 2 else (found[1], found[2])

@@ -124,6 +124,12 @@ def unit_in(column: Column) -> str | None:
     return named
 
 
+def has_multiplier(column: Column) -> bool:
+    """Whether a heading, such as "Hours (x1000)", may count in multiples of its unit."""
+    words = r"000|10\s*[\^⁰¹²³⁴⁵⁶]|\de\d|\b[kM]\b|(?i:million|thousand|mio|tausend)"
+    return bool(re.search(words, f"{column.name} {column.below}"))
+
+
 def _decimal_mark(column: Column) -> str | None:
     """Return the decimal mark, if one of the column's cells can be read only one way."""
     if any(not isinstance(part, str) or "." in part or "," in part for part in column.parts):
@@ -181,7 +187,7 @@ class Numbers:
         for column in columns:
             if table.point_is_decimal and not marks[column.position]:
                 _note_points(table, column)
-        self.units: dict[str, str] = {}  # of the columns that state one
+        self.units: dict[str, str | None] = {}  # of the columns that state one
         self.point_is_decimal, self.notes = table.point_is_decimal, table.notes
         self.time_units: list[tuple[Any, str, bool]] = []  # its column, and if its cells say so
 
@@ -262,7 +268,7 @@ class Numbers:
         heading, cure = unit_in(column), "Convert them all to one unit."
         unit = units[1].replace(DURATION, "hours") if units[1:] else heading
         if unit:
-            self.units[column.name] = unit
+            self.units[column.name] = None if has_multiplier(column) else unit
         if units[1:]:
             first, values = int((parsed["unit"] == 1).argmax()), parsed["value"]
             if role == "count":

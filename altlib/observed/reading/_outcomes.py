@@ -29,6 +29,7 @@ SAYS_RUNNING = re.compile(
     r"|überlebt|durchläufer|bestanden|inta[ck]t|removed|withdrawn|ценз|删失|打ち切"
 )
 SAYS_FAILED = re.compile(r"fail|event|dead|broke|aus(ge)?f[aä]ll|panne|fall[oa]|guast|故障|失效")
+SI_HEADING = re.compile(r"falh|fall[oaó]|guast|rott")
 NEGATION = re.compile(
     r"((?<!r)un|no[nt]?|nicht|kein)-?(?=[cz]ens|fail|brok|event|working|running|ok|aus)"
 )
@@ -86,8 +87,8 @@ def _usual(column: Column, cells: dict[str, Any], role: str, intervals: bool) ->
     as_false, as_failed = {"t", "true"} & cells.keys(), meaning.keys() & cells.keys()
     if bool(as_false) != bool(as_failed):
         (codes if as_false else meaning)["f"] = bool(as_failed) or role != "status"
-    # S is also sí or sim: beside N, or alone under a heading that asks whether the unit failed.
-    if {"s", "n"} <= cells.keys() or (cells.keys() == {"s"} and _says_failed(key(column.name))):
+    # S is also sí or sim: beside N, or alone under a heading in one of those languages.
+    if {"s", "n"} <= cells.keys() or (cells.keys() == {"s"} and SI_HEADING.match(key(column.name))):
         del meaning["s"]
     if cells.keys() <= {"", *meaning, *codes} and codes.keys() & cells.keys():
         said = _one_means_failed(key(f"{column.name}/{column.below}"))

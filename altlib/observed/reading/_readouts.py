@@ -85,7 +85,9 @@ def read_readouts(
     given = {"time": time, "units": units if isinstance(units, str) else None, "lot": lot}
     names = {role: name for role, name in given.items() if name is not None}
     wanted = [*names.values(), *counted, *names_of(stress, "stress")]
-    table = whole_table = without_summaries(open_table(source, wanted, sheet, encoding))
+    table = whole_table = without_summaries(
+        open_table(source, wanted, sheet, encoding), outcomes=False
+    )
     source_rows = np.arange(len(table.lines))
     if isinstance(failed, Mapping):
         table, source_rows = _row_for_each_readout(table, len(names), failed)

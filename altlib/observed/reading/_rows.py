@@ -1,11 +1,11 @@
 """Read a table with a row for each unit, or for each group of like units."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from altlib._arguments import numbers as as_numbers
 from altlib._types import Array
 from altlib.errors import DataError, collected, warn
 from altlib.observed._modes import EACH_MODE
@@ -16,7 +16,7 @@ from ._dates import Dates
 from ._numbers import OPEN, Numbers, text_of
 from ._outcomes import RUNNING, outcomes, word
 from ._sources import names_of, open_table
-from ._summaries import without_summaries
+from ._summaries import without_summaries, without_unused_rows
 from ._suspects import check_reversed, check_run_outs
 from ._table import Column
 from ._unasked import check_unasked
@@ -115,11 +115,16 @@ def read(
         raise DataError("Give only one of censored and status: each says which failed.")
     if status is None and (failed is not None or (running is not None and mode is None)):
         raise DataError("failed= and running= give the codes in a column. Name it with status=.")
+    if stop is not None and not (isinstance(stop, Real) and stop > 0):
+        raise DataError(f"stop is {stop!r}. Give one age above zero, as a number.")
     given = {"status": status, "censored": censored, "upper": upper, "count": count, "mode": mode}
     given["started"] = started
     names = {"time": time} | {role: name for role, name in given.items() if name is not None}
     wanted = [*names.values(), *names_of(stress, "stress")]
     table = without_summaries(open_table(source, wanted, sheet, encoding))
+    # With only times and modes, an empty row may be a unit that has not failed.
+    if len(wanted) > len(names.keys() & {"time", "mode", "upper"}):
+        table = without_unused_rows(table)
     roles, stresses = dict(zip(names, table.wanted, strict=False)), table.wanted[len(names) :]
     role = "censored" if status is None else "status"
     dated = [roles[one] for one in ("started", "time", "upper") if one in roles and started]
@@ -146,9 +151,9 @@ def read(
         rule = "A row with no upper time" if "upper" in roles else "A time with a +, * or >"
         if np.isinf(end).any():
             table.notes.insert(0, f"{rule} was taken as still running.")
-        elif stop is None:
+        elif stop in (None, np.inf):
             table.notes.insert(0, "Nothing marks a survivor, so every row was taken as failed.")
-    if stop is not None:
+    if stop not in (None, np.inf):
         end = _stopped(start, end, stop, fails, roles["time"])
         table.notes.insert(0, f"A time of {stop:,.10g} or more was taken as still running.")
     if dated:
@@ -186,11 +191,9 @@ def read(
     return data
 
 
-def _stopped(start: Array, end: Array, stop: Any, fails: Array | None, column: Column) -> Array:
+def _stopped(start: Array, end: Array, stop: float, fails: Array | None, column: Column) -> Array:
     """Return the ends of the rows' intervals, with those at or beyond `stop` left open."""
-    if np.ndim(limit := as_numbers(stop, "stop")) or not limit > 0:
-        raise DataError(f"stop is {stop!r}. Give one time above zero.")
-    running = start >= limit
+    running = start >= stop
     if fails is not None:
         problem = "is at or beyond stop, but its row says that it failed. Leave stop= out."
         column.require(~(running & fails), problem)

@@ -61,27 +61,20 @@ def without_units_row(table: Table) -> Table:
     return table.without(np.arange(len(table.lines)) == 0, "the columns' units")
 
 
-def _without_unused_rows(table: Table) -> Table:
-    """Pass over the rows of a form that were numbered beforehand, and never filled in.
-
-    Beside a single other column, such a row may be a unit that has not failed, so it is kept.
-    """
-    named = [column for column in table.wanted + table.others if column.name]
-    if len(named) < 3 or not table.others or not any(map(blank, table.wanted[0].distinct())):
+def without_unused_rows(table: Table) -> Table:
+    """Pass over the rows of a form that were numbered beforehand, and never filled in."""
+    if not table.others or not any(map(blank, table.wanted[0].distinct())):
         return table
     label = min(table.others, key=lambda column: (not column.name, column.position))
-    varied = [column for column in table.others if column is not label]
-    if len(table.wanted) > 1:  # then a column that says the same in every row proves no use
-        varied = [column for column in varied if len(set(column.distinct())) > 1]
+    # A column that says the same in every row was filled in beforehand too.
+    varied = [c for c in table.others if c is not label and len(set(c.distinct())) > 1]
     unused = np.logical_and.reduce([column.map(blank) for column in table.wanted + varied])
     labels = label.map(str, object)
     # A numbering has a digit in every row and repeats nothing, which a remark or a lot would not.
     numbered = len(set(labels)) == len(labels) and all(re.fullmatch(NUMBERING, x) for x in labels)
-    return (
-        table.without(unused, "never filled in")
-        if unused.any() and not unused.all() and numbered
-        else table
-    )
+    if numbered and unused.any() and not unused.all():
+        return table.without(unused, "never filled in")
+    return table
 
 
 def _label(cell: Any) -> int:
@@ -137,7 +130,7 @@ def _statistics(label: Any) -> list[Callable]:
     return [np.median] if "median" in key(label) else SUMS + SPREADS
 
 
-def _labelled(table: Table, column: Column, labels: Array, passed: Array) -> Array:
+def _labelled(table: Table, column: Column, labels: Array, passed: Array, outcomes: bool) -> Array:
     """Return the rows that this column labels as summaries, where their numbers bear that out."""
     values = np.column_stack([one.map(rough, float) for one in table.wanted])
     for one in table.wanted[1:]:  # a row with an outcome is a unit, whatever else it says
@@ -153,7 +146,7 @@ def _labelled(table: Table, column: Column, labels: Array, passed: Array) -> Arr
         pairs = [(v[row], v[:end][~passed[:end]]) for v in values.T if not np.isnan(v[row])]
         statistics = _statistics(column.cell(row))
         proved = row >= end and all(_summarises(*pair, statistics) for pair in pairs)
-        coded = np.isin(values[row, 1:], (0, 1)).any()  # as a status is
+        coded = outcomes and np.isin(values[row, 1:], (0, 1)).any()  # as a status is
         proved &= not coded or (labels[row] != 2 and np.ptp(values[:end, 0]) > 0)
         run, start = values[start:row, 0], row + 1
         subtotal = (
@@ -172,18 +165,20 @@ def _labelled(table: Table, column: Column, labels: Array, passed: Array) -> Arr
     return found
 
 
-def without_summaries(table: Table) -> Table:
-    """Pass over the rows that are plainly totals or averages, and refuse those that may be."""
+def without_summaries(table: Table, outcomes: bool = True) -> Table:
+    """Pass over the rows that are plainly totals or averages, and refuse those that may be.
+
+    If the table may have `outcomes`, a 0 or a 1 in a row suggests that the row is a unit.
+    """
     passed = np.zeros(len(table.lines), bool)
     for column in table.wanted:
         passed |= column.map(lambda cell: getattr(cell, "is_total", False), quick=lambda _: False)
     for column in table.wanted + table.others:
         if (labels := column.map(_label, "i1", _no_label)).any():
-            passed = _labelled(table, column, labels, passed)
+            passed = _labelled(table, column, labels, passed, outcomes)
     if not passed.any():
-        table = _without_unused_rows(table)
         _check_last_row(table)
         return table
     if passed.all():
         raise DataError("There are totals below the header, but no rows of data. Check the file.")
-    return _without_unused_rows(table.without(passed, "totals or averages"))
+    return table.without(passed, "totals or averages")

@@ -11,27 +11,34 @@ from altlib.observed.lifedata import LifeData, levels_of
 
 from ._numbers import rough
 from ._outcomes import word
-from ._table import Column, key
+from ._table import Column, blank, key
 
 BUNCHED = 0.01  # times within this share of each other were set by a clock, and not by chance
-NAMES_ENTRY = re.compile(r"entr|enter|trunc|start|begin|install|initial|prior|eintritt")
+NAMES_SERIAL = re.compile(
+    r"serial|serien|^(s/?n|id)$|^(unit|sample|dut|specimen)(#|number|no|id)?\W*$"
+)
+NAMES_ENTRY = re.compile(r"entry|entered|trunc|eintritt|^start|(initial|prior)age|ageat")
 
 
 def check_run_outs(data: LifeData) -> None:
-    """Warn if nothing marks a survivor, but many units end together at the longest time."""
-    if data.failures < data.units or (data.upper > data.time).any():
+    """Warn if no column gives the outcomes, and many failures end together at the longest time."""
+    longest, units = data.time.max(), data.units
+    if not (data.upper == data.time).any():
         return
-    last = data.time >= data.time.max() * (1 - BUNCHED)
+    data = data[data.upper == data.time]
+    if not (last := data.time >= longest * (1 - BUNCHED)).any():
+        return
     together = data.count[last].sum()
     # Rounded times tie everywhere, so the last tie must stand out from the others.
     others = pd.Series(data.count[~last]).groupby(data.time[~last]).sum()
-    stop = data.time[last].min()
+    stop = float(data.time[last].min())
     fewest = 2 if stop % 500 == 0 else 3  # two can tie by chance, but hardly at a round number
-    if together >= max(fewest, data.units / 10) and together > others.max():
+    if together >= max(fewest, units / 10) and together > others.max():
         warn(
-            f"{together:.0f} of {data.units} units end at about {stop:,.10g}, the longest time, "
+            f"{together:.0f} of {units} units end at about {stop:,.10g}, the longest time, "
             "and were read as failures. They may be run-outs.",
-            f"If so, give stop={stop:.10g}. If they did fail, give stop=float('inf').",
+            f"If so, give stop={repr(stop).removesuffix('.0')}. "
+            "If they did fail, give stop=float('inf').",
         )
 
 
@@ -55,7 +62,9 @@ def check_reversed(data: LifeData, column: Column) -> None:
 def like_entry_ages(column: Column, data: LifeData) -> bool:
     """Whether the column may be the age at which each unit came under watch."""
     ages = column.map(rough, float)
-    if not ((ages >= 0) & (ages < data.time)).all() or np.ptp(ages / data.time) < 0.05:
+    ages[column.map(blank)] = 0  # a unit that was watched from new
+    below = (ages >= 0) & (ages <= data.time) & (data.time > 0)
+    if not below.all() or np.ptp(ages / data.time) < 0.05:
         return False
     if NAMES_ENTRY.search(key(column.name)):
         return bool(ages.max() > data.time.max() / 100)
@@ -63,13 +72,15 @@ def like_entry_ages(column: Column, data: LifeData) -> bool:
     return len(ages) >= 8 and ages.max() > np.median(data.time) and np.ptp(ages) > 0
 
 
-def like_repeated_units(column: Column, data: LifeData, names_unit: bool) -> bool:
+def like_repeated_units(column: Column, data: LifeData) -> bool:
     """Whether the column names units that each have several rows, at the same few times."""
-    if data.failures < data.units or (data.upper > data.time).any():
+    serial = bool(NAMES_SERIAL.search(key(column.name)))
+    if not (data.upper == data.time).all() and not (serial and data.mode is None):
         return False
     codes: Array = column.map(word, object)
     rows = pd.DataFrame({"level": levels_of(data).place, "unit": codes, "time": data.time})
     sizes = rows.groupby(["level", "unit"]).size()
     if "" in codes or rows.duplicated().any() or sizes.median() < 2:
         return False
-    return names_unit or (sizes.min() > 2 and rows["time"].nunique() <= len(rows) / 2)
+    shared = rows["time"].nunique() <= len(rows) / 2 and (data.count == 1).all()
+    return shared and len(set(codes)) > 1 and (serial or sizes.min() > 2)

@@ -52,11 +52,6 @@ def is_serial(values: Array) -> bool:
     return close and 1 < len(np.unique(values)) == len(values)
 
 
-def names_unit(column: Column) -> bool:
-    """Whether the heading is that of a serial number."""
-    return bool(NAMES_UNIT.search(key(column.name))) and not re.search("dat[eu]", key(column.name))
-
-
 def _names_something_else(column: Column, by_unit: bool = True) -> bool:
     named = NAMES_UNIT.search(key(column.name)) or NAMES_PLACE.search(key(column.name))
     return bool(named or NAMES_GROUP.search(column.name) or (by_unit and unit_in(column)))
@@ -188,10 +183,10 @@ def check_unasked(
                 f"failed='', running={tick} if it means still running"
             )
             doubt(column, f"was not asked for, but its ticks ({tick}) may mark the outcomes", cure)
-        elif not told and like_repeated_units(column, data, names_unit(column)):
+        elif like_repeated_units(column, data):
             suspicion = (
                 "has units that repeat, so the rows may be readings of each unit as it degrades. "
-                "They were read as failures, which would make the result meaningless"
+                "They were read as separate units, which would make the result meaningless"
             )
             cure = "find the age at which each unit reaches its limit, and read a row for each unit"
             return doubt(column, suspicion, cure)
