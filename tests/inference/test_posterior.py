@@ -206,3 +206,11 @@ def test_heavy_tails_do_not_make_a_near_stress_seem_far():
     for seed in range(10):
         post = posterior(data, "weibull", Power(), draws=1024, rng=seed)
         assert post.quantile(0.5, 1).value > post.quantile(0.5, 2).value > 1000
+
+
+def test_a_posterior_doubts_a_far_stress_and_ends_a_bound_at_one():
+    found = posterior(MOTORS, "weibull", LAW, priors=ENERGY, draws=1024, rng=1)
+    with pytest.warns(DoubtfulResult, match="kelvin"):
+        found.quantile(0.1, 403)
+    assert found.reliability(2e4, 130, side="lower").upper == 1
+    assert found.reliability(2e4, 130, side="upper").lower == 0

@@ -123,3 +123,15 @@ def test_bad_questions(call, message):
 def test_a_fit_with_no_failures_points_here():
     with pytest.raises(FitError, match=r"Qualification.*demonstration"):
         altlib.fit(OVEN, "weibull", Arrhenius("C"), fixed=ASSUMED)
+
+
+def test_a_stated_plan_that_stops_at_a_failure():
+    data = LifeData([400, 1000, 1000], [1, 1, 0], count=[1, 1, 8])
+    test = Qualification(data, fixed={"shape": 1}, plan=Plan(units=10, failures=2))
+    assert test.mean(level=0.9).lower == approx(2 * 9400 / stats.chi2.ppf(0.9, 4))
+
+
+def test_for_an_optimistic_bound_a_failure_counts_from_its_own_inspection():
+    data = LifeData([168, 1000], upper=[500, None], count=[1, 9])
+    found = Qualification(data, fixed={"shape": 1}).mean(level=0.9, side="upper")
+    assert found.upper == approx(2 * 9500 / stats.chi2.ppf(0.1, 2))

@@ -263,3 +263,11 @@ def fitted(times, schedule, law=None, **more):
 def test_a_mistake_is_named(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_a_failure_at_the_moment_of_a_step_belongs_to_the_step_that_ended():
+    # Logarithms move some of these times up by a last digit, and some down.
+    steps, times = Schedule([0, 10, 100, 300, 450], [1, 2, 3, 4, 5]), [10, 100, 300, 450, 470]
+    held = {"exponent": 2, "shape": 1}
+    fit = altlib.fit(LifeData(times), "weibull", Power(), schedule=steps, fixed=held)
+    assert fit.loglik == approx(loglik(fit.data, "weibull", fit.params))

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import ends
+from cases import ends, load
 from pytest import approx
 from scipy import optimize, special, stats
 
@@ -128,3 +128,22 @@ def test_mistakes_name_the_mode():
         altlib.fit(rare.for_mode("sael"), "weibull")
     with pytest.warns(DoubtfulResult, match="known only to an interval"):
         LifeData([1, 2], upper=[3, 4], mode=["a", "b"]).for_mode("a")
+
+
+def test_a_lower_bound_is_open_above():
+    system = two_modes(0)[1]
+    assert system.quantile(0.1, 1, side="lower").upper == np.inf
+    assert system.reliability(150, 1, side="lower").upper == 1
+
+
+def test_modes_with_their_stresses_in_other_orders_must_be_asked_by_name():
+    data, laws, use = load("capacitors")
+    swapped = LifeData(
+        data.time, data.status, data.stress[:, ::-1], stress_names=data.stress_names[::-1]
+    )
+    one, other = altlib.fit(data, "weibull", laws), altlib.fit(swapped, "weibull", laws[::-1])
+    system = System({"one": one, "other": other})
+    with pytest.raises(DataError, match="by name"):
+        system.reliability(900, use)
+    by_name = dict(zip(data.stress_names, use, strict=True))
+    assert system.reliability(900, by_name).value == approx(one.model.reliability(900, use) ** 2)
