@@ -107,3 +107,14 @@ def test_the_law_test_judges_a_held_slope(levels):
     larger = altlib.fit(data, "weibull", altlib.Power(), interactions=squared)
     found, expected = altlib.law_test(wrong), altlib.likelihood_ratio_test(wrong, larger)
     assert (found.statistic, found.df) == (pytest.approx(expected.statistic), expected.df)
+
+
+def test_a_remembered_simulation_is_not_shared_with_a_fit_that_holds_something(monkeypatch):
+    truth = altlib.Model("weibull", altlib.Power(), params=dict(intercept=9, exponent=4, shape=2))
+    data = altlib.simulate(truth, altlib.Plan([2, 3, 4], units=5, failures=3), rng=1)
+    free, held = (altlib.fit(data, "weibull", altlib.Power(), fixed=f) for f in ({}, {"shape": 2}))
+    monkeypatch.setattr("altlib.inference._lack_of_fit._PIVOTS", remembered := {})
+    alone = altlib.law_test(held).p_value
+    remembered.clear()
+    altlib.law_test(free)
+    assert altlib.law_test(held).p_value == alone
