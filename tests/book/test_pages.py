@@ -233,7 +233,10 @@ def test_the_downloads_are_plain_and_only_the_students_lack_solutions(book, name
             if not tagged(cell, "remove-cell") and (copy is whole or not tagged(cell, "solution"))
         ]
         expected = [code for code in sources(shown, "code") if "ledger.close()" not in code]
-        found = [code.replace(", strict=False)", ")") for code in sources(copy.cells, "code")]
+        found = [
+            re.sub(r"(Ledger\(.*), strict=False", r"\1", code)
+            for code in sources(copy.cells, "code")
+        ]
         assert found == expected
 
 
