@@ -20,7 +20,7 @@ jobs:
     runs-on: ubuntu-24.04
     # Debian, since Ubuntu's chromium package only installs a snap.
     container: python:3.11-bookworm
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v6
         with:

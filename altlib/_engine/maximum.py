@@ -31,7 +31,8 @@ def climb(
     """Return the local maximum reached from each row of `start`."""
     vary_lambda = frame.free_lambda and not hold_lambda
     held = [j for j, free in enumerate(frame.free) if not free]
-    held += [-1] * (frame.free_lambda and hold_lambda)
+    if frame.free_lambda and hold_lambda:
+        held.append(-1)
     handles = None if pin is None else pin.handle(frame, start)
     active = samples
 

@@ -21,9 +21,11 @@ def supremum(frame: Frame, samples: Samples, maxima: Array) -> Array:
     if (rows := np.flatnonzero(np.isinf(best))).size:
         best[rows] = _with_lambda_held(frame, samples.take(rows), len(rows))
     # The limits in λ can stand above a peak inside its range, so every sample is looked at.
-    ends = [-FAR_LAMBDA, FAR_LAMBDA] if frame.free_lambda else [lam] * int(abs(lam) > LAMBDA_LIMIT)
-    for end in ends:
-        best = _far_out(frame, samples, best, end)
+    if frame.free_lambda:
+        for end in (-FAR_LAMBDA, FAR_LAMBDA):
+            best = _far_out(frame, samples, best, end)
+    elif abs(lam) > LAMBDA_LIMIT:
+        best = _far_out(frame, samples, best, lam)
     return best
 
 

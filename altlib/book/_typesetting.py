@@ -110,7 +110,7 @@ class Table:
         heads = "".join(f'<th class="label">{text(name)}</th>' for name in self.heads)
         prose = [_is_prose(cells) for _, cells in self.frame.items()]
         for name, wraps in zip(self.frame.columns, prose, strict=True):
-            heads += f"<th{' class=label' * wraps}>{text(name)}</th>"
+            heads += f"<th{' class=label' if wraps else ''}>{text(name)}</th>"
         lines, last = [f"<thead><tr>{heads}</tr></thead><tbody>"], None
         for label, cells in zip(
             self.frame.index, self.frame.astype(object).to_numpy(), strict=True
@@ -120,13 +120,13 @@ class Table:
             shown, last = ["" if repeated else labels[0], *labels[1:]], labels[0]
             row = [f"<th>{text(part)}</th>" for part in shown]
             for cell, wraps in zip(cells, prose, strict=True):
-                row.append(f"<td{' class=prose' * wraps}>{self._cell(cell)}</td>")
+                row.append(f"<td{' class=prose' if wraps else ''}>{self._cell(cell)}</td>")
             lines.append(f"<tr>{''.join(row)}</tr>")
         caption = f'<p class="table-title tex2jax_ignore">{html.escape(self.caption)}</p>'
         body = "\n".join(lines)
-        wide = " wide" * (len(prose) > 8)
+        wide = " wide" if len(prose) > 8 else ""
         table = f'<table class="dataframe tex2jax_ignore{wide}">\n{body}\n</tbody></table>'
-        return f'{caption * bool(self.caption)}<div class="table-scroll">{table}</div>'
+        return f'{caption if self.caption else ""}<div class="table-scroll">{table}</div>'
 
     def __repr__(self) -> str:
         return f"Table: {self.caption}"

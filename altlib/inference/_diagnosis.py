@@ -37,9 +37,9 @@ def _concave_peak(data: LifeData, frame: Frame, samples: Samples) -> Peak:
 
 
 def _refuse(data: LifeData, cause: str) -> NoReturn:
-    mode = f" for the mode {data.only_mode!r}, with {data.failures} failure(s)," * bool(
-        data.only_mode
-    )
+    mode = ""
+    if data.only_mode:
+        mode = f" for the mode {data.only_mode!r}, with {data.failures} failure(s),"
     raise FitError(f"The likelihood{mode} has no maximum. {cause}")
 
 

@@ -129,7 +129,9 @@ def _check_proper(target: Target) -> None:
         held = target(target.starts[:1])[0][0]
         held[target.flat], held[-1] = np.nan, held[-1].clip(-1, 1)
         if names := unbounded_coefficients(target.data, problem.form, held):
-            hint = " With no failures, see also altlib.Qualification." * (not problem.data.failures)
+            hint = (
+                "" if problem.data.failures else " With no failures, see also altlib.Qualification."
+            )
             raise FitError(
                 f"The posterior is improper: the data cannot bound the {' or the '.join(names)}. "
                 f"{cure}{hint}"

@@ -185,9 +185,9 @@ class Fit:
         scores = f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}"
         name = self._form.title[0].upper() + self._form.title[1:]
         title = ", ".join([name, *(f"{law.title} law" for law in self.laws)])
-        title = title.replace("factor law", "a factor") + ", by cumulative exposure" * bool(
-            self._solution.frame.paths
-        )
+        title = title.replace("factor law", "a factor")
+        if self._solution.frame.paths:
+            title += ", by cumulative exposure"
         return Summary(f"{title}: {counts}", self.params, self.cov, self.fixed, scores)
 
     def __repr__(self) -> str:

@@ -58,7 +58,8 @@ class Form:
 
     def knowing(self, stress: Array, names: tuple[str, ...] | None = None) -> "Form":
         """Return this form with each factor's levels, and the names, of a table of stress."""
-        if stress.shape[1] != len(self.laws):
+        known = names == self.stresses.names and Factor not in map(type, self.laws)
+        if known or stress.shape[1] != len(self.laws):
             return self
         laws = [
             law.learn(column) if isinstance(law, Factor) else law

@@ -121,7 +121,10 @@ def _irregular(
         schedule = schedule[:: -int(np.ceil(np.median(_spans(level, schedule))))][::-1]
         notes.add(OVERLAPPING)
     share = _inspected_share(level) if level.failures else overall
-    notes.update([STAGGERED] * (ends.size > 1) + [MIXED] * (0 < share < 1))
+    if ends.size > 1:
+        notes.add(STAGGERED)
+    if 0 < share < 1:
+        notes.add(MIXED)
     for stop, units in _deadlines(level, ends, deadline):
         if inspected := round(units * share):
             last = stop if stop < np.inf else max(schedule[-1], own[-1])

@@ -139,7 +139,9 @@ class Plan:
 
     def _repr_html_(self) -> str:
         table = self._text().to_html(index=False, max_rows=30, border=0, classes="tex2jax_ignore")
-        return table + f'<p class="tex2jax_ignore">{html.escape(self.note)}</p>' * bool(self.note)
+        if not self.note:
+            return table
+        return f'{table}<p class="tex2jax_ignore">{html.escape(self.note)}</p>'
 
 
 def arranged(plan: Plan, stresses: Stresses) -> Plan:

@@ -257,8 +257,9 @@ class LifeData:
             listed = f"{', '.join(values)} and {top}" if values else top
             places.append(f"{name} {listed if len(values) < 8 else f'from {values[0]} to {top}'}")
         where = f" at {', and at '.join(places)}" if places else ""
+        units = "unit" if self.units == 1 else "units"
         text = (
-            f"Of {self.units:,} unit{'s' * (self.units != 1)}{where}, {self.failures:,} failed and "
+            f"Of {self.units:,} {units}{where}, {self.failures:,} failed and "
             f"{self.units - self.failures:,} still ran when last seen."
         )
         if between := self.count @ ((self.upper > self.time) & (self.upper < np.inf)):

@@ -151,12 +151,12 @@ def _check(model: Model, units: int, stop: float, use: float, top: float) -> Non
         )
     if units * (failing := 1 - model.reliability(stop, top)) < FEWEST:
         enough = max(units, 2 * FEWEST)
-        cures = [f"units={enough}"] * (enough > units)
+        cures = [f"units={enough}"] if enough > units else []
         if enough * failing < FEWEST:
             cures.append(f"stop={1.01 * model.quantile(FEWEST / enough, top):.3g}")
         raise DataError(
             f"Even with every unit at the highest stress, only {units * failing:.2g} failures are "
             f"expected, and a plan needs at least {FEWEST}. Give {' and '.join(cures)} or more"
-            f"{', more units, or a harsher highest=' * (enough == units)}. "
+            f"{', more units, or a harsher highest=' if enough == units else ''}. "
             "To show a reliability with no failures, use planning.demonstration."
         )

@@ -85,7 +85,7 @@ def expected_error(sampler: Sampler, target: Question) -> float:
     samples = frame.samples([rows for rows in _average_test(sampler) if rows.group.size])
     peak = climb(frame, samples, frame.origin[None])
     if not exists(frame, peak)[0]:
-        cure = "Lengthen it" + ", or add another schedule" * bool(frame.paths)
+        cure = "Lengthen it, or add another schedule" if frame.paths else "Lengthen it"
         raise DataError(f"This plan expects too few failures to estimate the model. {cure}.")
     profile = Profile(quantities.quantile(frame, target.stress, target.values), samples, peak)
     return single(profile.standard_error(), "The large-sample error")

@@ -129,7 +129,7 @@ def probability_plot(
     paper = f"per cent failed ({solution.form.title} scale)"
     return add_labels(
         ax,
-        "equivalent " * is_varying(fit.data.stress) + fit.data.time_name,
+        f"equivalent {fit.data.time_name}" if is_varying(fit.data.stress) else fit.data.time_name,
         paper,
         entries,
         title=", ".join(solution.form.stresses.names),

@@ -227,7 +227,7 @@ class Numbers:
                     blank(cell)
                     or word in OPEN
                     or (word in ENDLESS and open_end)
-                    or word == "-inf" * (not open_end)
+                    or (word == "-inf" and not open_end)
                 ):
                     return open_end, 0, 0, False
             unit = text and (known.get(text) or UNITS.get(key(text).rstrip(".")))
@@ -249,8 +249,9 @@ class Numbers:
 
         def quick(part: str) -> Array | None:
             """Read a part in which every cell is plain digits, with at most a + or * after them."""
-            point = decimal or "." * self.point_is_decimal
-            cell = "[0-9]{1,99}" + f"(?:[{point}][0-9]+)?" * len(point) + "[+*]?"
+            point = decimal or ("." if self.point_is_decimal else None)
+            fraction = f"(?:[{point}][0-9]+)?" if point else ""
+            cell = "[0-9]{1,99}" + fraction + "[+*]?"
             if re.search(rf"\0(?!{cell}(?:\0|\Z))", "\0" + part):  # some cell is not so
                 return None
             parsed, part = np.zeros(part.count("\0") + 1, PARSED), part.replace("*", "+")

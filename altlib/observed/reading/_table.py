@@ -212,8 +212,9 @@ def locate(header: Sequence[Any], wanted: Sequence[Any]) -> list[int]:
         matches = [j for j in matches if str(header[j]).strip() == str(name).strip()] or matches
         if not matches:
             found = listing(header)
-            cure = " If those look garbled, give encoding=." * (not found.isascii())
-            cure += " Separate them by commas, semicolons or tabs." * (len(header) == 1)
+            cure = "" if found.isascii() else " If those look garbled, give encoding=."
+            if len(header) == 1:
+                cure += " Separate them by commas, semicolons or tabs."
             raise DataError(f"There is no column {name!r}. The columns found are: {found}.{cure}")
         if len(matches) > 1:
             raise DataError(f"{len(matches)} columns are called {name!r}. Rename all but one.")
