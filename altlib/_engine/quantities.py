@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from altlib._types import Array
-from altlib.observed._stress import is_varying
 from altlib.observed.missions import is_mission, parts_of
-from altlib.observed.schedules import Paths
+from altlib.observed.schedules import Paths, is_schedule
 
 from .constraints import Contour, HeldLambda, Pin, row_at
 from .frame import Frame
@@ -218,7 +217,7 @@ def _place(frame: Frame, stress: Array) -> tuple[Array, Array]:
 
 def reliability(frame: Frame, stress: Array, time: Array) -> Reliability:
     """The chance of surviving `time`, at a constant stress or under a schedule or a profile."""
-    if is_varying(stress) and not is_mission(stress):
+    if is_schedule(stress):
         pieces = frame.pieces(Paths(stress), np.arange(len(stress)), np.log(time)[None])
         return Reliability(frame, np.moveaxis(pieces[0], -1, 0))
     x, base = _place(frame, stress)

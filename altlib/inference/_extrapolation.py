@@ -6,9 +6,7 @@ from altlib._types import Array
 from altlib.errors import warn
 from altlib.models._form import Point
 from altlib.models.laws import Factor
-from altlib.observed._stress import is_varying
-from altlib.observed.missions import is_mission
-from altlib.observed.schedules import constant_levels
+from altlib.observed.schedules import constant_levels, is_schedule
 
 MOST_DECADES = 5  # an acceleration factor of 1e5 turns six weeks on test into ten thousand years
 
@@ -67,6 +65,6 @@ def check_severity(point: Point, held: Array, tested: Array, asked: Array) -> No
 
 def _locations(point: Point, stress: Array) -> Array:
     """Return ln η at each stress. A schedule is judged by its harshest, as a rest uses no life."""
-    if is_varying(stress) and not is_mission(stress):
+    if is_schedule(stress):
         return point.location(constant_levels(stress)).min(keepdims=True)
     return point.location(stress)

@@ -14,7 +14,7 @@ from altlib.errors import DataError, warn
 from altlib.observed._stress import default_names, is_varying
 from altlib.observed.lifedata import LifeData
 from altlib.observed.missions import is_mission, parts_of
-from altlib.observed.schedules import Paths, constant_levels
+from altlib.observed.schedules import Paths, constant_levels, is_schedule
 
 from ._stresses import Stresses
 from .distributions import Curve, family_of
@@ -152,7 +152,7 @@ class Form:
 
     def exposure(self, vector: Array, time: Array, stress: Array) -> Array:
         """Return the log of the life used by each `time`, in scales, at each row of `stress`."""
-        if is_varying(stress) and not is_mission(stress):
+        if is_schedule(stress):
             return self.along(vector, Paths(stress), np.arange(len(stress)), time)
         return np.log(time) - self.location(vector, stress)
 

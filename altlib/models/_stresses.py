@@ -21,7 +21,7 @@ from altlib.observed._stress import (
     is_varying,
     split_names,
 )
-from altlib.observed.missions import is_mission
+from altlib.observed.schedules import is_schedule
 
 NO_VALUES = np.zeros(())  # for a question, such as the mean life, that has only a stress
 
@@ -67,7 +67,7 @@ class Stresses:
         table = np.broadcast_to(cells, (*shape, columns)).reshape(flat.size, columns)
         if is_varying(table):
             table = _constant_if_steady(self.arrange(table))
-        if is_varying(table) and not (is_mission(table) or allow_schedule):
+        if is_schedule(table) and not allow_schedule:
             raise DataError(
                 "A Schedule of use gives only the reliability of a new unit. For anything else, "
                 "give a constant stress, or for a cycle that repeats, a MissionProfile."

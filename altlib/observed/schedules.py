@@ -150,6 +150,11 @@ class Paths:
         return stress[(spent > 0) & (self.places > 0.1)]  # the foot of a ramp is not typical
 
 
+def is_schedule(stress: Array) -> bool:
+    """Whether a table is a column of schedules."""
+    return is_varying(stress) and isinstance(stress.flat[0], Schedule)
+
+
 def as_column(schedule: Any, rows: int) -> Array:
     """Return one schedule, or one for each row, as a table of stress."""
     several = np.iterable(schedule) and not isinstance(schedule, str)

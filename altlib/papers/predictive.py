@@ -16,6 +16,7 @@ from altlib._types import Array
 from altlib.errors import DataError
 from altlib.inference.fitting import Fit, solution_of
 from altlib.models._form import ages
+from altlib.models._stresses import NO_VALUES
 from altlib.observed._stress import is_varying
 from altlib.observed.lifedata import levels_of
 
@@ -52,7 +53,7 @@ class _Mixture(ABC):
         total = np.bincount(index, fit.data.count * fit.data.time)
         failures = np.bincount(index, fit.data.count * fit.data.status)[total > 0]
         form = solution_of(fit).form
-        use = form.stresses.ask(np.zeros(()), stress).stress
+        use = form.stresses.ask(NO_VALUES, stress).stress
         if is_varying(use):
             raise DataError("This needs a constant stress. For a profile, use altlib.posterior.")
         matrix, offset = form.design(np.vstack([[single(use, "stress")], levels[total > 0]]))

@@ -29,6 +29,7 @@ from altlib._engine.sampling import generator
 from altlib._types import Array, Seed
 from altlib.errors import DataError, FitError
 from altlib.inference.intervals import Estimate, percentile_interval
+from altlib.models._stresses import NO_VALUES
 from altlib.models.model import Model, point_of
 
 __all__ = [
@@ -145,7 +146,7 @@ def brown_proschan(
     perfect = stream.random(shape) < chance
     # On the scale of cumulative hazard, failures arrive as a Poisson process of rate 1.
     hazard = _since_renewal(stream.standard_exponential(shape).cumsum(-1), perfect)
-    location = point.location(point.form.stresses.ask(np.zeros(()), stress).stress)
+    location = point.location(point.form.stresses.ask(NO_VALUES, stress).stress)
     z = point.standard(np.maximum(hazard, 1e-16))
     return History(np.exp(single(location, "stress") + point.sigma * z), perfect)
 

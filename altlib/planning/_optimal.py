@@ -15,7 +15,7 @@ from altlib.models.model import Model, point_of
 from altlib.models.plans import Plan
 from altlib.observed.schedules import constant_levels
 
-from ._precision import allocate, expected_error
+from ._precision import allocate, expected_error, one_quantile
 
 # Each kind's shares, from the lowest level up, given a number between 0 and 1.
 KINDS = {
@@ -71,9 +71,7 @@ def optimal(
         )
     units, stop = whole(units, "units", len(shares(0.5))), single(positive(stop, "stop"), "stop")
     p, point = single(probability(p, "p"), "p"), point_of(model)
-    target = form.stresses.ask(np.array(p), stress)
-    if len(target.values) != 1:
-        raise DataError("A plan is judged by one quantile. Give one p and one stress.")
+    target = one_quantile(form, p, stress)
     top = single(form.stresses.ask(NO_VALUES, highest).stress, "highest")
     # The test goes no lower than use, which for a mission profile is its mildest part.
     levels = constant_levels(target.stress)

@@ -17,6 +17,7 @@ from altlib._types import Array, Seed, Stress
 from altlib.errors import DataError
 from altlib.inference._extrapolation import check_extrapolation
 from altlib.inference.simulation import analysis_frame, planned, refit
+from altlib.models._form import Form
 from altlib.models._stresses import Question
 from altlib.models.model import Model
 from altlib.models.plans import Plan
@@ -70,11 +71,17 @@ def large_sample_error(model: Model, plan: Plan, *, stress: Stress = None, p: fl
     return expected_error(sampler, target_of(sampler, p, stress))
 
 
-def target_of(sampler: Sampler, p: float, stress: Stress) -> Question:
-    """Return the one quantile that a plan is judged by, with the warnings that a fit would give."""
-    asked = sampler.point.form.stresses.ask(probability(p, "p"), stress)
+def one_quantile(form: Form, p: float, stress: Stress) -> Question:
+    """Return the one quantile that a plan is judged by."""
+    asked = form.stresses.ask(probability(p, "p"), stress)
     if len(asked.values) != 1:
         raise DataError("A plan is judged by one quantile. Give one p and one stress.")
+    return asked
+
+
+def target_of(sampler: Sampler, p: float, stress: Stress) -> Question:
+    """Return `one_quantile`, with the warnings that a fit to the sampler's plan would give."""
+    asked = one_quantile(sampler.point.form, p, stress)
     check_extrapolation(sampler.point, constant_levels(sampler.plan.stress), asked.stress)
     return asked
 
